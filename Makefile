@@ -1,0 +1,48 @@
+# Every target installs what it needs on Debian or Ubuntu, given Rust.
+.PHONY: build demo test lint
+
+# PyQGIS and GDAL import only under the system's own Python.
+PYTHON := /usr/bin/python3
+TARGET := $(or $(CARGO_TARGET_DIR),target)
+FIRESITE := $(abspath $(TARGET))/release/firesite
+TOOLS := $(TARGET)/lint-tools
+POSTGRES = postgresql-$(shell ls /usr/lib/postgresql | sort -n | tail -n 1)
+
+build:
+	@scripts/install-packages build-essential cmake pkg-config libclang-dev libgdal-dev libsqlite3-dev libssl-dev
+	cargo build --release --locked
+
+# make demo [ROADS=city.osm.pbf] [ADD=3]
+demo: build
+	@mkdir -p demo
+ifdef ROADS
+	"$(FIRESITE)" plan --roads "$(ROADS)" --add $(or $(ADD),3) --output demo/plan.gpkg
+else
+	"$(FIRESITE)" sample demo/town
+	"$(FIRESITE)" plan --config demo/town/firesite.toml --add $(or $(ADD),2) --output demo/plan.gpkg
+endif
+	@echo
+	@echo "Open demo/plan.gpkg in QGIS."
+
+test: build
+	@scripts/install-packages postgresql gdal-bin osmium-tool python3-gdal python3-psycopg2 python3-pytest python3-scipy
+	@$(MAKE) --no-print-directory postgis
+	cargo test --release --locked
+	FIRESITE_BIN="$(FIRESITE)" $(PYTHON) -m pytest
+
+# Apart from `test`, because the packages' names depend on the PostgreSQL that it installs.
+.PHONY: postgis
+postgis:
+	@scripts/install-packages $(POSTGRES)-postgis-3 $(POSTGRES)-postgis-3-scripts $(POSTGRES)-pgrouting $(POSTGRES)-pgrouting-scripts
+
+lint: build $(TOOLS)/installed
+	cargo fmt --check
+	cargo clippy --release --locked --all-targets -- --deny warnings
+	$(TOOLS)/bin/ruff check
+	$(TOOLS)/bin/ruff format --check
+
+$(TOOLS)/installed: scripts/lint-tools.txt
+	@scripts/install-packages python3-venv
+	$(PYTHON) -m venv $(TOOLS)
+	$(TOOLS)/bin/pip install --quiet --requirement $<
+	@touch $@

@@ -1,0 +1,28 @@
+-- Gives {table} the standard's R-tree, kept in step by triggers.
+CREATE VIRTUAL TABLE rtree_{table}_geom USING rtree (id, minx, maxx, miny, maxy);
+INSERT INTO gpkg_extensions
+VALUES ('{table}', 'geom', 'gpkg_rtree_index', 'http://www.geopackage.org/spec120/#extension_rtree', 'write-only');
+
+CREATE TRIGGER rtree_{table}_geom_insert AFTER INSERT ON {table}
+WHEN NEW.geom NOT NULL AND NOT ST_IsEmpty(NEW.geom)
+BEGIN {add}; END;
+
+CREATE TRIGGER rtree_{table}_geom_update1 AFTER UPDATE OF geom ON {table}
+WHEN OLD.fid = NEW.fid AND NEW.geom NOT NULL AND NOT ST_IsEmpty(NEW.geom)
+BEGIN {add}; END;
+
+CREATE TRIGGER rtree_{table}_geom_update2 AFTER UPDATE OF geom ON {table}
+WHEN OLD.fid = NEW.fid AND (NEW.geom IS NULL OR ST_IsEmpty(NEW.geom))
+BEGIN DELETE FROM rtree_{table}_geom WHERE id = OLD.fid; END;
+
+CREATE TRIGGER rtree_{table}_geom_update3 AFTER UPDATE ON {table}
+WHEN OLD.fid != NEW.fid AND NEW.geom NOT NULL AND NOT ST_IsEmpty(NEW.geom)
+BEGIN DELETE FROM rtree_{table}_geom WHERE id = OLD.fid; {add}; END;
+
+CREATE TRIGGER rtree_{table}_geom_update4 AFTER UPDATE ON {table}
+WHEN OLD.fid != NEW.fid AND (NEW.geom IS NULL OR ST_IsEmpty(NEW.geom))
+BEGIN DELETE FROM rtree_{table}_geom WHERE id IN (OLD.fid, NEW.fid); END;
+
+CREATE TRIGGER rtree_{table}_geom_delete AFTER DELETE ON {table}
+WHEN OLD.geom NOT NULL
+BEGIN DELETE FROM rtree_{table}_geom WHERE id = OLD.fid; END;

@@ -1,0 +1,77 @@
+//! Outlines the labelled parts of a mesh.
+//!
+//! An outline crosses each edge whose ends differ in label, strictly between them. Outlines therefore never touch or
+//! cross, and the polygons are valid as they come.
+
+use super::Mesh;
+use crate::ground::Xy;
+use crate::model::Polygon;
+use delaunator::{next_halfedge, prev_halfedge};
+use petgraph::unionfind::UnionFind;
+use std::collections::BTreeMap;
+
+/// The polygons of each label. `crossing(a, b)` is how far from vertex `a` to vertex `b` the outline passes; it is
+/// asked with the labelled vertex first, or of two labelled ones, the lower.
+pub fn outline(
+    mesh: &Mesh,
+    labels: &[Option<u32>],
+    crossing: impl Fn(usize, usize) -> f64,
+) -> BTreeMap<u32, Vec<Polygon>> {
+    let (corners, twins) = (&mesh.triangles.triangles, &mesh.triangles.halfedges);
+    let ends = |edge: usize| (corners[edge], corners[next_halfedge(edge)]);
+    let point_on = |edge: usize| {
+        let (a, b) = ends(edge);
+        let (a, b) = if (labels[a].is_none(), a) < (labels[b].is_none(), b) { (a, b) } else { (b, a) };
+        let (share, from, to) = (crossing(a, b), mesh.points[a], mesh.points[b]);
+        [0, 1].map(|axis| from[axis] + (to[axis] - from[axis]) * share)
+    };
+
+    let mut patches = UnionFind::<usize>::new(labels.len());
+    for (a, b) in (0..corners.len()).map(ends).filter(|&(a, b)| a < b && labels[a].is_some() && labels[a] == labels[b])
+    {
+        patches.union(a, b);
+    }
+    let mut rings = BTreeMap::<(u32, usize), Vec<Vec<Xy>>>::new();
+    let mut walked = vec![false; corners.len()];
+    for start in 0..corners.len() {
+        let (inside, outside) = ends(start);
+        let Some(label) = labels[inside].filter(|&label| !walked[start] && labels[outside] != Some(label)) else {
+            continue;
+        };
+        let (mut ring, mut edge) = (Vec::new(), start);
+        // No vertex on the hull has a label, so every edge that is crossed has a twin.
+        while walked.get_mut(edge).is_some_and(|walked| !std::mem::replace(walked, true)) {
+            ring.push(point_on(edge));
+            let (next, last) = (next_halfedge(edge), prev_halfedge(edge));
+            let third = labels[corners[last]];
+            if third != Some(label) && third != labels[corners[next]] {
+                let first = edge - edge % 3;
+                let points = [first, first + 1, first + 2].map(point_on);
+                ring.push([0, 1].map(|axis| points.iter().map(|point| point[axis]).sum::<f64>() / 3.0));
+            }
+            edge = twins[if third == Some(label) { next } else { last }];
+        }
+        ring.push(ring[0]);
+        rings.entry((label, patches.find_mut(inside))).or_default().push(ring);
+    }
+
+    let mut polygons = BTreeMap::<u32, Vec<Polygon>>::new();
+    for ((label, _), rings) in rings {
+        let mut rings: Vec<(f64, Vec<Xy>)> = rings.into_iter().map(|ring| (signed_area(&ring), ring)).collect();
+        rings.sort_by(|a, b| b.0.abs().total_cmp(&a.0.abs()));
+        let clockwise = rings[0].0 < 0.0;
+        let in_degrees = rings.into_iter().map(|(_, mut ring)| {
+            if clockwise {
+                ring.reverse();
+            }
+            ring.into_iter().map(|point| mesh.frame.degrees(point)).collect()
+        });
+        polygons.entry(label).or_default().push(in_degrees.collect());
+    }
+    polygons
+}
+
+fn signed_area(ring: &[Xy]) -> f64 {
+    ring.windows(2).map(|pair| (pair[0][0] - pair[1][0]) * (pair[0][1] + pair[1][1] - 2.0 * ring[0][1])).sum::<f64>()
+        / 2.0
+}

@@ -1,0 +1,29 @@
+//! `firesite evaluate`
+
+use super::flags::AnalysisFlags;
+use crate::error::Result;
+use crate::pipeline::{self, EvaluateOptions, Outcome, Source, StoreOptions};
+use crate::progress::Journal;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Layout")]
+pub struct Arguments {
+    /// A layer of stations to add to today's
+    #[arg(long, value_name = "SRC")]
+    with: Option<Source>,
+    /// The ids of stations to take away
+    #[arg(long, value_name = "ID,…", value_delimiter = ',')]
+    without: Vec<String>,
+    #[command(flatten)]
+    analysis: AnalysisFlags,
+}
+
+impl Arguments {
+    pub fn run(self, store: &StoreOptions, journal: &Journal) -> Result<Outcome> {
+        pipeline::evaluate(
+            &EvaluateOptions { with: self.with, without: self.without, analysis: self.analysis.into() },
+            store,
+            journal,
+        )
+    }
+}

@@ -1,0 +1,119 @@
+//! Arguments in, text and an exit code out.
+
+mod check;
+mod config;
+mod evaluate;
+mod flags;
+mod ingest;
+mod plan;
+mod runs;
+mod sample;
+mod terminal;
+mod values;
+
+use crate::error::{Code, Error, Result};
+use crate::interrupt;
+use crate::pipeline::{Address, FIRE_ENGINE, Outcome, StoreOptions};
+use crate::progress::Journal;
+use clap::{CommandFactory, Parser, Subcommand};
+use std::ffi::OsString;
+use std::path::PathBuf;
+use terminal::{Progress, Terminal};
+
+/// Tells a fire service where its stations should be, and proves how good the answer is.
+#[derive(Parser)]
+#[command(name = "firesite", version, propagate_version = true, max_term_width = 110)]
+#[command(after_help = "Start with: firesite plan --roads city.osm.pbf --add 3 --output plan.gpkg")]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+
+    /// A .gpkg file, or a PostgreSQL URL or libpq string, that keeps networks and runs
+    #[arg(
+        long,
+        global = true,
+        env = "FIRESITE_STORE",
+        hide_env_values = true,
+        value_name = "STORE",
+        help_heading = "General"
+    )]
+    store: Option<String>,
+    /// The store's schema in PostgreSQL
+    #[arg(long, global = true, default_value = "firesite", value_name = "NAME", help_heading = "General")]
+    schema: String,
+    /// A TOML file that holds any flag under its own name; the command line wins
+    #[arg(long, global = true, value_name = "FILE", help_heading = "General")]
+    config: Option<PathBuf>,
+    /// Print the result as JSON
+    #[arg(long, global = true, help_heading = "General")]
+    json: bool,
+    /// How progress, warnings and errors appear on stderr
+    #[arg(long, global = true, default_value = "auto", value_name = "HOW", help_heading = "General")]
+    progress: Progress,
+    /// How many threads to use [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024), help_heading = "General")]
+    threads: Option<u16>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Choose sites for stations
+    Plan(Box<plan::Arguments>),
+    /// Score today's stations, or those with some added or taken away
+    Evaluate(Box<evaluate::Arguments>),
+    /// Say what is wrong with the network and the snapping
+    Check(Box<check::Arguments>),
+    /// Load the inputs into a store and build the network
+    Ingest(Box<ingest::Arguments>),
+    /// List, show, export and delete stored runs
+    Runs(runs::Arguments),
+    /// Write a made-up town's input files
+    Sample(sample::Arguments),
+    /// Print the OSM profile, to edit and pass to --profile
+    Profile,
+}
+
+pub fn run(arguments: Vec<OsString>) -> u8 {
+    let arguments = match config::apply(arguments, Arguments::command()).map(Arguments::try_parse_from) {
+        Ok(Ok(arguments)) => arguments,
+        Ok(Err(usage)) => return terminal::usage(&usage),
+        Err(error) => return Terminal::new(Progress::None).fail(&error),
+    };
+    let terminal = Terminal::new(arguments.progress);
+    interrupt::reset();
+    let on_interrupt = terminal.clone();
+    // A program that embeds firesite may have a handler already, and then keeps it.
+    let _ = ctrlc::set_handler(move || {
+        interrupt::shut_down(|| terminal::exit_now(on_interrupt.fail(&interrupt::cancelled())))
+    });
+
+    let json = arguments.json;
+    let threads = rayon::ThreadPoolBuilder::new()
+        .num_threads(arguments.threads.map_or(0, usize::from))
+        .stack_size(64 << 20)
+        .build();
+    let work = || threads.map_err(Error::internal)?.install(|| dispatch(arguments, &Journal::new(&terminal)));
+    let result = std::panic::catch_unwind(std::panic::AssertUnwindSafe(work))
+        .unwrap_or_else(|_| Err(Error::internal("firesite stopped unexpectedly")));
+    match result {
+        Ok(outcome) if json => terminal.succeed(&format!("{:#}\n", outcome.json)),
+        Ok(outcome) => terminal.succeed(&outcome.text),
+        Err(error) => terminal.fail(&error),
+    }
+}
+
+fn dispatch(arguments: Arguments, journal: &Journal) -> Result<Outcome> {
+    // It is parsed here, because clap would repeat a bad value, password and all.
+    let address = arguments.store.filter(|store| !store.is_empty()).map(|store| store.parse::<Address>()).transpose();
+    let address = address.map_err(|forms| Error::new(Code::BadArgument, "--store is not understood", forms))?;
+    let store = StoreOptions { address, schema: arguments.schema };
+    match arguments.command {
+        Command::Plan(plan) => plan.run(&store, journal),
+        Command::Evaluate(evaluate) => evaluate.run(&store, journal),
+        Command::Check(check) => check.run(&store, journal),
+        Command::Ingest(ingest) => ingest.run(&store, journal),
+        Command::Runs(runs) => runs.run(&store, journal),
+        Command::Sample(sample) => sample.run(journal),
+        Command::Profile => Ok(Outcome { text: FIRE_ENGINE.into(), json: FIRE_ENGINE.into() }),
+    }
+}

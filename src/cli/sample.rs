@@ -1,0 +1,26 @@
+//! `firesite sample`
+
+use super::values::one_of;
+use crate::error::Result;
+use crate::pipeline::{self, Outcome, Size};
+use crate::progress::Journal;
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The folder to write to
+    #[arg(value_name = "DIR")]
+    folder: PathBuf,
+    /// About 3,000 road links, 100,000, or a million
+    #[arg(long, default_value = "town", value_parser = one_of::<Size>())]
+    size: Size,
+    /// Another seed gives another town
+    #[arg(long, default_value = "0", value_name = "N")]
+    seed: u64,
+}
+
+impl Arguments {
+    pub fn run(self, journal: &Journal) -> Result<Outcome> {
+        pipeline::sample(&self.folder, self.size, self.seed, journal)
+    }
+}

@@ -1,0 +1,76 @@
+//! Chooses a limited number of points, spread evenly over the map.
+
+use super::Cell;
+use crate::ground::{LonLat, Plane};
+use rustc_hash::FxHashSet;
+
+pub struct Spread {
+    pub at: LonLat,
+    /// Points of different groups, such as two islands, never stand in for each other.
+    pub group: u32,
+    /// Of the points in one cell, the one with the most is kept.
+    pub merit: f64,
+}
+
+/// The indices of at most `most` points, in their own order. Where even one for each group is too many, the groups
+/// with the lowest numbers are kept.
+pub fn thin(points: &[Spread], most: usize) -> Vec<usize> {
+    let mut by_merit: Vec<usize> = (0..points.len()).collect();
+    by_merit.sort_by(|&a, &b| points[b].merit.total_cmp(&points[a].merit));
+    let one_per_cell = |metres: f64, groups: u32| {
+        let mut taken = FxHashSet::default();
+        let firsts = by_merit.iter().filter(|&&index| {
+            let Spread { at, group, .. } = points[index];
+            taken.insert((Cell::of(at, metres), group.min(groups)))
+        });
+        firsts.take(most + 1).copied().collect::<Vec<usize>>()
+    };
+    if points.len() <= most {
+        return (0..points.len()).collect();
+    }
+    // A fixed series of sizes, so that a small change in the roads seldom changes the choice.
+    let sizes = (0..400).map(|step| 10.0 * 1.04_f64.powi(step));
+    let mut kept = sizes
+        .map(|size| one_per_cell(size, most as u32 / 2))
+        .find(|kept| kept.len() <= most)
+        .unwrap_or_else(|| by_merit[..most].to_vec());
+    kept.sort_unstable();
+    kept
+}
+
+/// A test of whether a position is within some metres of any of these points.
+pub fn nearness(points: &[LonLat], metres: f64) -> impl Fn(LonLat) -> bool + use<> {
+    let plane = Plane::around(points.iter().copied());
+    let tree = rstar::RTree::bulk_load(points.iter().map(|&at| plane.project(at)).collect());
+    move |at| tree.locate_within_distance(plane.project(at), metres * metres).next().is_some()
+}
+
+/// An id that depends on the position alone: its geohash, to about a metre.
+pub fn position_id(at: LonLat) -> String {
+    let [lon, lat] = [(at.lon + 180.0) / 360.0, (at.lat + 90.0) / 180.0]
+        .map(|share| ((share * f64::from(1 << 25)) as u64).min((1 << 25) - 1));
+    let bits = (0..25).rev().fold(0, |bits, place| bits << 2 | (lon >> place & 1) << 1 | lat >> place & 1);
+    (0..10)
+        .rev()
+        .map(|digit| char::from(b"0123456789bcdefghjkmnpqrstuvwxyz"[(bits >> (5 * digit) & 31) as usize]))
+        .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_dense_centre_crowds_out_neither_the_outskirts_nor_an_island() {
+        let point = |lon, group| Spread { at: LonLat::new(lon, 0.0), group, merit: 1.0 };
+        let mut points: Vec<Spread> = (0..1000).map(|n| point(f64::from(n) * 1e-5, 1)).collect();
+        points.extend([point(0.1, 1), point(0.005, 2)]);
+        let kept = thin(&points, 20);
+        assert!((15..=20).contains(&kept.len()) && kept.ends_with(&[1000, 1001]), "{kept:?}");
+    }
+
+    #[test]
+    fn an_id_is_the_standard_geohash() {
+        assert_eq!(position_id(LonLat::new(10.40744, 57.64911)), "u4pruydqqv");
+    }
+}

@@ -1,0 +1,46 @@
+//! Polygon layers: the boundary of the study area, and zones.
+
+use super::fields::{first_of, require};
+use super::source::Source;
+use super::vector::{Vector, parts, warn_skipped};
+use crate::error::{Code, Error, Result};
+use crate::model::{Area, Polygon};
+use crate::progress::Journal;
+
+/// Reads each feature as an area. `name_field` is a flag and its value. A closed line counts as a polygon.
+pub fn read_areas(
+    flag: &str,
+    source: &Source,
+    name_field: Option<(&str, &str)>,
+    input_crs: Option<&str>,
+    journal: &Journal,
+) -> Result<Vec<Area>> {
+    let mut vector = Vector::read(flag, source, |_| true, journal)?;
+    let name_field = match name_field {
+        Some((flag, name)) => Some(require(&vector.label, &vector.fields, flag, name)?),
+        None => first_of(&vector.fields, &["zone", "name", "id"]),
+    };
+    let reprojection = vector.reprojection(input_crs)?;
+    let (mut areas, mut skipped) = (Vec::new(), Vec::new());
+    for record in std::mem::take(&mut vector.records) {
+        let name = name_field.map_or(record.fid.to_string(), |field| record.values[field].trim().to_owned());
+        let mut polygons: Vec<Polygon> = Vec::new();
+        for part in record.geometry.into_iter().flat_map(parts) {
+            let (outer, holes) = match part {
+                geo::Geometry::Polygon(polygon) => polygon.into_inner(),
+                geo::Geometry::LineString(ring) if ring.is_closed() => (ring, Vec::new()),
+                _ => continue,
+            };
+            if outer.0.len() > 3 {
+                let rings = std::iter::once(outer).chain(holes).filter(|ring| ring.0.len() > 3);
+                polygons.push(rings.map(|ring| reprojection.apply(&ring.0, &name)).collect::<Result<_>>()?);
+            }
+        }
+        if polygons.is_empty() { skipped.push(name) } else { areas.push(Area { name, polygons }) }
+    }
+    if areas.is_empty() {
+        return Err(Error::new(Code::EmptyInput, format!("{} has no polygons", vector.label), "Give a polygon layer."));
+    }
+    warn_skipped(journal, &vector.label, &skipped, "with no polygon");
+    Ok(areas)
+}

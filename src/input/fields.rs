@@ -1,0 +1,63 @@
+//! Finding a layer's fields by name, and reading their values.
+
+use super::numbers::read_number;
+use crate::error::{Code, Error, Result};
+use crate::model::Places;
+use crate::text::choose_from;
+
+fn same_name(a: &str, b: &str) -> bool {
+    a.trim().to_lowercase() == b.trim().to_lowercase()
+}
+
+/// The field of this name, in any letter case.
+pub(super) fn position(fields: &[String], name: &str) -> Option<usize> {
+    fields.iter().position(|field| field == name).or_else(|| fields.iter().position(|field| same_name(field, name)))
+}
+
+/// The first of the usual names that the layer has.
+pub(super) fn first_of(fields: &[String], names: &[&str]) -> Option<usize> {
+    names.iter().find_map(|name| position(fields, name))
+}
+
+/// The field that a flag names.
+pub(super) fn require(label: &str, fields: &[String], flag: &str, name: &str) -> Result<usize> {
+    let index = position(fields, name).ok_or_else(|| {
+        Error::new(Code::MissingField, format!("{flag}: {label} has no field '{name}'"), choose_from(name, fields))
+    })?;
+    if fields.iter().filter(|field| **field == fields[index]).count() > 1 {
+        return Err(Error::new(Code::MissingField, format!("{flag}: {label} has two fields '{name}'"), "Rename one."));
+    }
+    Ok(index)
+}
+
+/// Typed views of a layer's fields.
+pub trait Fields {
+    fn texts(&self, flag: &str, field: &str) -> Result<Vec<&str>>;
+    /// Numbers of zero or more; None where a cell is blank.
+    fn amounts(&self, flag: &str, field: &str) -> Result<Vec<Option<f64>>>;
+}
+
+impl Fields for Places {
+    fn texts(&self, flag: &str, field: &str) -> Result<Vec<&str>> {
+        let index = require(&self.label, &self.fields, flag, field)?;
+        Ok(self.rows.iter().map(|row| row.values.get(index).map_or("", |value| value.trim())).collect())
+    }
+
+    fn amounts(&self, flag: &str, field: &str) -> Result<Vec<Option<f64>>> {
+        let cells = self.texts(flag, field)?.into_iter().zip(&self.rows);
+        let read = cells.map(|(cell, row)| {
+            let fault = match read_number(cell, self.decimal_mark) {
+                Ok(Some(number)) if number < 0.0 => format!("{cell} is negative"),
+                Ok(Some(number)) if number > 1e15 => format!("{cell} is too large"),
+                Ok(number) => return Ok(number),
+                Err(fault) => fault,
+            };
+            Err(Error::new(
+                Code::BadValue,
+                format!("{}, feature '{}', field '{field}' ({flag}): {fault}", self.label, row.id),
+                "Correct it to a number of zero or more, or leave the feature out with |subset=….",
+            ))
+        });
+        read.collect()
+    }
+}

@@ -1,0 +1,23 @@
+//! Files and databases in, typed roads, places and matrices out.
+
+mod areas;
+mod crs;
+mod fields;
+mod matrix;
+mod numbers;
+pub mod osm;
+mod places;
+mod raster;
+mod roads;
+mod source;
+mod table;
+mod vector;
+
+pub use areas::read_areas;
+pub use fields::Fields;
+pub use matrix::{GivenMatrix, read_matrix};
+pub use places::{PlaceOptions, read_places};
+pub use raster::read_raster;
+pub use roads::{RoadFields, SpeedUnit, read_roads};
+pub use source::Source;
+pub use table::read_text;

@@ -1,0 +1,123 @@
+//! Roads, fire stations and buildings from an OpenStreetMap extract.
+
+mod profile;
+mod scan;
+
+pub use profile::{FIRE_ENGINE, Profile};
+
+use super::source::{Source, unreadable};
+use crate::error::{Caution, Code, Error, Result};
+use crate::ground::{LonLat, centre};
+use crate::model::{Origin, Place, Places, Road};
+use crate::progress::Journal;
+use crate::text::{count, some_of};
+use scan::{Scan, Thing};
+use std::path::Path;
+
+pub const CREDIT: &str = "© OpenStreetMap contributors, ODbL";
+
+pub struct Extract {
+    pub roads: Vec<Road>,
+    pub stations: Places,
+    pub buildings: Places,
+}
+
+/// Which of the default layers the caller lacks.
+#[derive(Clone, Copy)]
+pub struct Wanted {
+    pub stations: bool,
+    pub buildings: bool,
+}
+
+pub fn read_extract(source: &Source, profile: &Profile, wanted: Wanted, journal: &Journal) -> Result<Extract> {
+    source.require_file("--roads")?;
+    let label = source.label("--roads");
+    if source.subset.is_some() || source.layer.is_some() {
+        let remedy = "Leave them out, and choose the roads with --profile.";
+        return Err(Error::argument(format!("{label}: a PBF file takes no layer or filter"), remedy));
+    }
+    let mut scan =
+        Scan::read(Path::new(&source.location), profile, wanted.buildings).map_err(|why| unreadable(&label, why))?;
+
+    let (mut roads, mut incomplete) = (Vec::new(), Vec::new());
+    for way in std::mem::take(&mut scan.roads) {
+        if way.nodes.iter().any(|node| !scan.positions.contains_key(node)) {
+            incomplete.push(way.id.clone());
+        }
+        cut_at_gaps_and_barriers(way, &scan, &mut roads);
+    }
+    if roads.is_empty() {
+        let remedy =
+            "Check that the extract is whole and covers the area, and that the profile lists its road classes.";
+        return Err(Error::new(Code::EmptyInput, format!("{label} has no roads that an engine can use"), remedy));
+    }
+    if !incomplete.is_empty() {
+        let ways = count(incomplete.len(), "way");
+        let message = format!("{label} lacks nodes of {ways}; their known parts are kept: {}.", some_of(incomplete));
+        journal.warn(Caution::MissingNodes, message);
+    }
+
+    let layer = |what: &str, rows| Places {
+        label: format!("the {what} of {source}"),
+        origin: Origin::Osm,
+        rows,
+        ..Places::default()
+    };
+    let locate = |thing: &Thing| {
+        let ring = thing.nodes.strip_suffix(&thing.nodes[..thing.nodes.len().min(1)]).filter(|open| !open.is_empty());
+        let points: Vec<LonLat> =
+            ring.unwrap_or(&thing.nodes).iter().filter_map(|node| scan.positions.get(node)).copied().collect();
+        let at = if points.len() > 1 { centre(points) } else { *points.first()? };
+        Some(Place { name: thing.name.clone(), ..Place::new(&thing.id, Some(at)) })
+    };
+    let mut stations = Vec::new();
+    if wanted.stations {
+        let lost: Vec<String> =
+            scan.stations.iter().filter(|thing| locate(thing).is_none()).map(|thing| thing.id.clone()).collect();
+        super::vector::warn_skipped(journal, &label, &lost, "tagged as a fire station, with no node in the extract");
+        stations = merge_twins(scan.stations.iter().filter_map(locate), profile.same_station_within, journal);
+    }
+    let buildings = scan.buildings.iter().filter_map(locate).collect();
+    Ok(Extract { roads, stations: layer("fire stations", stations), buildings: layer("buildings", buildings) })
+}
+
+/// Adds the stretches of a way that lie between its missing nodes and its barriers.
+fn cut_at_gaps_and_barriers(mut way: Road, scan: &Scan, roads: &mut Vec<Road>) {
+    let nodes = std::mem::take(&mut way.nodes);
+    let is_barrier = |node: &i64| scan.barriers.contains(node);
+    for known in nodes.split(|node| !scan.positions.contains_key(node)) {
+        let mut start = 0;
+        for end in (1..known.len()).filter(|&end| end == known.len() - 1 || is_barrier(&known[end])) {
+            let nodes = known[start..=end].to_vec();
+            let points = nodes.iter().filter_map(|node| scan.positions.get(node)).copied().collect();
+            roads.push(Road {
+                barrier: [is_barrier(&known[start]), is_barrier(&known[end])],
+                nodes,
+                points,
+                ..way.clone()
+            });
+            start = end;
+        }
+    }
+}
+
+/// Keeps one of each group of stations that are close together, with a name if any of them has one.
+fn merge_twins(mapped: impl Iterator<Item = Place>, within: f64, journal: &Journal) -> Vec<Place> {
+    let (mut stations, mut merged) = (Vec::<Place>::new(), Vec::new());
+    for station in mapped {
+        let near = |other: &&mut Place| other.at.zip(station.at).is_some_and(|(a, b)| a.distance(b) <= within);
+        match stations.iter_mut().find(near) {
+            Some(twin) if twin.name.is_empty() && !station.name.is_empty() => {
+                merged.push(std::mem::replace(twin, station).id)
+            }
+            Some(_) => merged.push(station.id),
+            None => stations.push(station),
+        }
+    }
+    if !merged.is_empty() {
+        let message =
+            format!("Fire stations mapped within {within} m of another count as one; merged {}.", some_of(merged));
+        journal.warn(Caution::MergedStations, message);
+    }
+    stations
+}

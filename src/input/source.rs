@@ -1,0 +1,162 @@
+//! Where a layer comes from, written as QGIS writes it: `path|layername=…|subset=…`.
+
+use crate::error::{Code, Error, Result};
+use crate::secret::redact;
+use serde::{Deserialize, Serialize};
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+
+/// A file or a connection, with an optional layer and filter. It never prints or stores its password.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+#[serde(into = "String", try_from = "String")]
+pub struct Source {
+    pub(super) location: String,
+    pub(super) layer: Option<String>,
+    pub(super) layer_index: Option<usize>,
+    pub(super) subset: Option<String>,
+}
+
+impl Source {
+    /// The file or folder; None for a database or one of GDAL's virtual paths.
+    pub fn path(&self) -> Option<&Path> {
+        let prefix = self.location.split_once(':').map(|(prefix, _)| prefix);
+        // One letter before the colon is a Windows drive.
+        let driver = prefix.is_some_and(|prefix| prefix.len() > 1 && prefix.chars().all(|c| c.is_ascii_alphanumeric()));
+        let path = Path::new(&self.location);
+        (path.exists() || !(driver || self.location.starts_with("/vsi"))).then_some(path)
+    }
+
+    pub(super) fn has_extension(&self, extensions: &[&str]) -> bool {
+        let extension = self.path().and_then(Path::extension).and_then(|extension| extension.to_str());
+        extension.is_some_and(|extension| extensions.contains(&extension.to_lowercase().as_str()))
+    }
+
+    pub fn is_pbf(&self) -> bool {
+        self.has_extension(&["pbf"])
+    }
+
+    /// The same source with a relative path taken from `folder`.
+    pub fn within(&self, folder: &Path) -> Source {
+        let location = self.path().map(|path| folder.join(path).to_string_lossy().into_owned());
+        Source { location: location.unwrap_or_else(|| self.location.clone()), ..self.clone() }
+    }
+
+    /// The same source, named so that it can be found from any folder.
+    pub fn absolute(&self) -> Source {
+        self.within(&std::env::current_dir().unwrap_or_else(|_| PathBuf::new()))
+    }
+
+    /// The whole text, password included, to pass on as an argument.
+    pub fn expose(&self) -> String {
+        let options = [
+            ("layername", self.layer.clone()),
+            ("layerid", self.layer_index.map(|index| index.to_string())),
+            ("subset", self.subset.clone()),
+        ];
+        let options = options.into_iter().filter_map(|(key, value)| Some(format!("|{key}={}", value?)));
+        self.location.clone() + &options.collect::<String>()
+    }
+
+    pub(super) fn require_file(&self, flag: &str) -> Result<()> {
+        match self.path() {
+            Some(path) if !path.exists() => Err(missing_file(flag, path)),
+            _ => Ok(()),
+        }
+    }
+
+    /// What messages call the layer.
+    pub fn label(&self, flag: &str) -> String {
+        format!("{flag} {self}")
+    }
+}
+
+pub(super) fn missing_file(flag: &str, path: &Path) -> Error {
+    let cause = format!("{flag} {}: there is no such file", path.display());
+    Error::new(Code::MissingFile, cause, "Check the path and its spelling.")
+}
+
+pub(super) fn unreadable(label: &str, reason: impl fmt::Display) -> Error {
+    let remedy = "Check that it is whole and that you may read it, or export it again.";
+    Error::new(Code::UnreadableFile, format!("{label} cannot be read: {reason}"), remedy)
+}
+
+impl FromStr for Source {
+    type Err = String;
+
+    fn from_str(text: &str) -> std::result::Result<Self, String> {
+        // A filter is SQL, and may hold `||`: it ends only at another known option.
+        let mut starts: Vec<usize> = ["|layername=", "|layerid=", "|subset=", "|geometrytype=", "|uniqueGeometryType="]
+            .iter()
+            .filter_map(|option| text.find(option))
+            .collect();
+        starts.sort_unstable();
+        starts.push(text.len());
+        let location = &text[..starts[0]];
+        let mut source = Source { location: location.to_owned(), layer: None, layer_index: None, subset: None };
+        for range in starts.windows(2) {
+            match text[range[0] + 1..range[1]].split_once('=') {
+                Some(("layername", name)) => source.layer = Some(name.to_owned()),
+                Some(("layerid", index)) => {
+                    source.layer_index = Some(index.parse().map_err(|_| "layerid is a number")?)
+                }
+                Some(("subset", filter)) if !filter.trim().is_empty() => source.subset = Some(filter.to_owned()),
+                _ => {}
+            }
+        }
+        if location.trim().is_empty() || text.contains('\0') {
+            return Err("name a file or a connection".into());
+        }
+        if location.contains('|') && source.path().is_some_and(|path| !path.exists()) {
+            return Err("after '|' write layername=… or subset=…".into());
+        }
+        Ok(source)
+    }
+}
+
+impl fmt::Display for Source {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&Source { location: redact(&self.location), ..self.clone() }.expose())
+    }
+}
+
+impl fmt::Debug for Source {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl From<Source> for String {
+    fn from(source: Source) -> String {
+        source.to_string()
+    }
+}
+
+impl TryFrom<String> for Source {
+    type Error = String;
+
+    fn try_from(text: String) -> std::result::Result<Self, String> {
+        text.parse()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_filter_may_hold_bars() {
+        let source: Source = "a b.gpkg|subset=x || y = 'a|b'|layername=fire".parse().unwrap();
+        assert_eq!(source.location, "a b.gpkg");
+        assert_eq!(source.layer.as_deref(), Some("fire"));
+        assert_eq!(source.subset.as_deref(), Some("x || y = 'a|b'"));
+    }
+
+    #[test]
+    fn a_connection_is_no_path_and_hides_its_password() {
+        let source: Source = "PG:dbname=city password=secret|layername=roads".parse().unwrap();
+        assert_eq!(source.path(), None);
+        assert_eq!(source.to_string(), "PG:dbname=city password=***|layername=roads");
+        assert!(r"C:\gis\roads.shp".parse::<Source>().unwrap().path().is_some());
+    }
+}

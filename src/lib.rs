@@ -1,0 +1,40 @@
+//! firesite tells a fire service where its stations should be, and proves how good the answer is.
+//!
+//! The stable interface is the command line, with its JSON, its layers and its exit codes. [`run`] offers that
+//! interface to a Rust program. The modules behind it are private, so that they can change.
+
+mod assess;
+mod cli;
+mod demand;
+mod error;
+mod gdal_log;
+mod ground;
+mod input;
+mod interrupt;
+mod layer;
+mod matrix;
+mod model;
+mod network;
+mod output;
+mod pipeline;
+mod progress;
+mod sample;
+mod secret;
+mod siting;
+mod store;
+mod text;
+mod units;
+
+use std::ffi::OsString;
+
+/// Runs one command as the `firesite` program would, and returns its exit code.
+///
+/// The first argument is the program's name. The command prints to this process's stdout and stderr, and Ctrl-C ends
+/// the process with code 130 unless it has a handler of its own.
+///
+/// ```
+/// assert_eq!(firesite::run(["firesite", "plan", "--add", "three"]), 2);
+/// ```
+pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
+    cli::run(arguments.into_iter().map(Into::into).collect())
+}

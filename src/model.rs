@@ -1,0 +1,116 @@
+//! The inputs as typed values, free of the files that they came from.
+
+use crate::ground::LonLat;
+use serde::{Deserialize, Serialize};
+
+/// One line of a road, before it is joined to the others.
+#[derive(Clone, Debug, Default)]
+pub struct Road {
+    pub id: String,
+    pub name: String,
+    pub class: String,
+    pub points: Vec<LonLat>,
+    /// The OSM node at each point. Empty where lines meet by position alone.
+    pub nodes: Vec<i64>,
+    /// The km/h along the line and against it; None where that direction is closed.
+    pub speed: [Option<f64>; 2],
+    pub level: Level,
+    /// Nobody can pull up here, as on a motorway or in a tunnel.
+    pub no_stopping: bool,
+    /// Underground, so it shapes no coverage polygon.
+    pub tunnel: bool,
+    /// The first or last point is at a barrier, and joins nothing.
+    pub barrier: [bool; 2],
+}
+
+/// How high a line runs.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Level {
+    /// One level for the whole line, whose ends may ramp to another.
+    Whole(i32),
+    /// The level of its first and its last point.
+    Ends([i32; 2]),
+}
+
+impl Default for Level {
+    fn default() -> Self {
+        Level::Whole(0)
+    }
+}
+
+impl Level {
+    pub fn ends(self) -> [i32; 2] {
+        match self {
+            Level::Whole(level) => [level; 2],
+            Level::Ends(ends) => ends,
+        }
+    }
+
+    /// The level between the ends; None on a ramp.
+    pub fn between(self) -> Option<i32> {
+        let [from, to] = self.ends();
+        (from == to).then_some(from)
+    }
+}
+
+/// A station, a candidate or a demand point, as read.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Place {
+    pub id: String,
+    pub name: String,
+    /// None for a row of a plain table.
+    pub at: Option<LonLat>,
+    /// A raster pixel's value; 1 for anything else.
+    pub weight: f64,
+    /// One text for each of the layer's fields.
+    pub values: Vec<String>,
+}
+
+impl Place {
+    pub fn new(id: impl Into<String>, at: Option<LonLat>) -> Self {
+        Place { id: id.into(), at, weight: 1.0, ..Place::default() }
+    }
+}
+
+/// A layer of places. Its fields are kept, so that a later question on a store can name any of them.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Places {
+    /// What messages call the layer.
+    pub label: String,
+    pub origin: Origin,
+    pub fields: Vec<String>,
+    /// The decimal mark of the numbers in the fields, where it is known.
+    pub decimal_mark: Option<char>,
+    #[serde(skip)]
+    pub rows: Vec<Place>,
+}
+
+impl Places {
+    /// The same layer with other rows.
+    pub fn with_rows(&self, rows: Vec<Place>) -> Places {
+        Places { label: self.label.clone(), fields: self.fields.clone(), rows, ..*self }
+    }
+}
+
+/// What the rows of a layer of places are.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Origin {
+    #[default]
+    Features,
+    Raster,
+    /// Taken from the roads' OSM extract, for want of a layer.
+    Osm,
+    /// Worked out from the other inputs.
+    Derived,
+}
+
+/// The rings of a polygon, the outer one first.
+pub type Polygon = Vec<Vec<LonLat>>;
+
+/// A named area: part of the boundary, or a zone.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Area {
+    pub name: String,
+    pub polygons: Vec<Polygon>,
+}

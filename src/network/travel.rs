@@ -1,0 +1,217 @@
+//! The costs from sites to places, on the roads or as the crow flies.
+
+use super::graph::{NO_ROUTE, Ticks};
+use super::router::{Pricing, Router, Targets};
+use super::{Network, Snap};
+use crate::ground::LonLat;
+use crate::matrix::{Arrivals, Column};
+use rayon::prelude::*;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+/// A place, and where it meets the roads if it does.
+#[derive(Clone, Copy, Debug)]
+pub struct Position {
+    pub at: LonLat,
+    pub snap: Option<Snap>,
+}
+
+/// A site, and the cost that every trip from it starts with.
+#[derive(Clone, Copy, Debug)]
+pub struct Origin {
+    pub position: Position,
+    pub delay: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Metric {
+    Euclidean,
+    /// Along lines of latitude and longitude.
+    Manhattan,
+}
+
+pub enum Travel<'a> {
+    Roads(Router<'a>),
+    Straight(Metric),
+}
+
+/// The first arrivals of some sites, and what they leave for any other site to improve.
+struct Coverage {
+    arrivals: Arrivals,
+    /// At each node, the cost of the last of those arrivals.
+    node_limits: Vec<Ticks>,
+}
+
+impl Metric {
+    fn column(self, origin: &Origin, places: &[Position]) -> Column {
+        let metres = |to: LonLat| match self {
+            Metric::Euclidean => origin.position.at.distance(to),
+            Metric::Manhattan => origin.position.at.offset(to).map(f64::abs).iter().sum(),
+        };
+        places.iter().map(|place| origin.delay + metres(place.at)).enumerate().collect()
+    }
+}
+
+impl<'a> Travel<'a> {
+    pub fn on_roads(network: &'a Network, pricing: Pricing) -> Self {
+        Travel::Roads(Router::new(network, pricing))
+    }
+
+    /// The first `depth` arrivals at each place from the `open` origins.
+    pub fn arrivals(&self, origins: &[Origin], open: &[usize], places: &[Position], depth: usize) -> Arrivals {
+        match self {
+            Travel::Roads(router) => {
+                cover(router, &targets(router, places), origins, open, places.len(), depth).arrivals
+            }
+            Travel::Straight(metric) => {
+                let mut arrivals = Arrivals::new(places.len(), depth);
+                open.iter().for_each(|&site| arrivals.offer_routes(site, &metric.column(&origins[site], places)));
+                arrivals
+            }
+        }
+    }
+
+    /// A column for each origin, without the costs that cannot matter: those that do not beat the first `depth`
+    /// arrivals from the `kept` origins. Each search stops where it falls behind them.
+    pub fn matrix(
+        &self,
+        origins: &[Origin],
+        (kept, depth): (&[usize], usize),
+        places: &[Position],
+        progress: &(dyn Fn(f64) + Sync),
+    ) -> Vec<Column> {
+        let done = AtomicUsize::new(0);
+        let mut is_kept = vec![false; origins.len()];
+        kept.iter().for_each(|&site| is_kept[site] = true);
+        let prune = |site: usize, arrivals: &Arrivals, column: Column| {
+            progress(done.fetch_add(1, Ordering::Relaxed) as f64 / origins.len() as f64);
+            arrivals.prune(column, is_kept[site])
+        };
+        let numbered = origins.par_iter().enumerate();
+        match self {
+            Travel::Straight(metric) => {
+                let arrivals = self.arrivals(origins, kept, places, depth);
+                numbered.map(|(site, origin)| prune(site, &arrivals, metric.column(origin, places))).collect()
+            }
+            Travel::Roads(router) => {
+                let targets = targets(router, places);
+                let Coverage { arrivals, node_limits } = cover(router, &targets, origins, kept, places.len(), depth);
+                let trips = || {
+                    let mut trips = router.trips(&targets);
+                    // One more than the limit lets the kept sites find their own arrivals again.
+                    node_limits
+                        .iter()
+                        .zip(0..)
+                        .for_each(|(limit, node)| trips.search.limit(node, limit.saturating_add(1)));
+                    trips
+                };
+                let columns = numbered.with_min_len(origins.len() / (8 * rayon::current_num_threads()) + 1);
+                let columns = columns.map_init(trips, |trips, (site, origin)| {
+                    let column = origin.position.snap.map(|snap| trips.from(snap, origin.delay, |_, _| {}));
+                    prune(site, &arrivals, column.unwrap_or_default())
+                });
+                columns.collect()
+            }
+        }
+    }
+}
+
+fn targets(router: &Router, places: &[Position]) -> Targets {
+    router.targets(places.iter().map(|place| place.snap))
+}
+
+fn cover(
+    router: &Router,
+    targets: &Targets,
+    origins: &[Origin],
+    open: &[usize],
+    places: usize,
+    depth: usize,
+) -> Coverage {
+    let mut arrivals = Arrivals::new(places, depth);
+    let mut at_nodes = vec![NO_ROUTE; router.nodes() * depth];
+    let (mut trips, mut reached) = (router.trips(targets), Vec::new());
+    for &site in open {
+        let Some(snap) = origins[site].position.snap else { continue };
+        arrivals.offer_routes(site, &trips.from(snap, origins[site].delay, |node, ticks| reached.push((node, ticks))));
+        for (node, ticks) in reached.drain(..) {
+            let firsts = &mut at_nodes[node as usize * depth..][..depth];
+            firsts[depth - 1] = ticks;
+            firsts.sort_unstable();
+            trips.search.limit(node, firsts[depth - 1]);
+        }
+    }
+    Coverage { arrivals, node_limits: at_nodes.into_iter().skip(depth - 1).step_by(depth).collect() }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::sketch::{Sketch, at, road};
+    use super::super::{Joining, SnapRules, Snapper, Traveller};
+    use super::*;
+    use rand::{Rng, SeedableRng};
+
+    const BY_DISTANCE: Pricing = Pricing { per_metre: Some(1.0), per_access_metre: 1.0, ignore_oneway: false };
+
+    fn position(snapper: &Snapper, at: LonLat) -> Position {
+        Position { at, snap: snapper.snap(at, Traveller::Demand) }
+    }
+
+    fn cost(map: &Sketch, from: char, to: char, pricing: Pricing) -> Option<f64> {
+        let [from, to] = [from, to].map(|place| position(&map.snapper(), map.place(place)));
+        let arrivals =
+            Travel::on_roads(&map.network, pricing).arrivals(&[Origin { position: from, delay: 0.0 }], &[0], &[to], 1);
+        arrivals.at(0).first().map(|arrival| arrival.cost.round())
+    }
+
+    #[test]
+    fn a_trip_back_along_a_one_way_goes_round_the_block() {
+        let map = Sketch::new(
+            "
+              x   y
+            A--->---B   E-------F
+            |       |       z
+            C-------D",
+        );
+        assert_eq!(cost(&map, 'x', 'y', BY_DISTANCE), Some(100.0 + 400.0 + 100.0));
+        assert_eq!(cost(&map, 'y', 'x', BY_DISTANCE), Some(100.0 + 1600.0 + 100.0));
+        assert_eq!(
+            cost(&map, 'y', 'x', Pricing { ignore_oneway: true, per_access_metre: 0.0, ..BY_DISTANCE }),
+            Some(400.0)
+        );
+        assert_eq!(cost(&map, 'A', 'C', Pricing { per_metre: None, ..BY_DISTANCE }), Some(20.0));
+        assert_eq!(cost(&map, 'x', 'z', BY_DISTANCE), None);
+    }
+
+    #[test]
+    fn pruning_keeps_exactly_the_costs_that_can_matter() {
+        for seed in 0..30 {
+            let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(seed);
+            let mut roads = Vec::new();
+            for (x, y) in (0..64).map(|cell| (f64::from(cell % 8) * 100.0, f64::from(cell / 8) * 100.0)) {
+                for to in [[x + 100.0, y], [x, y + 100.0]] {
+                    let speed =
+                        [(); 2].map(|_| random.random_bool(0.7).then(|| [18.0, 36.0][random.random_range(0..2)]));
+                    roads.extend((speed != [None; 2]).then(|| crate::model::Road { speed, ..road(&[[x, y], to]) }));
+                }
+            }
+            let network = Network::build(&roads, Joining { tolerance: 1.0, crossings: false });
+            let snapper = Snapper::new(&network, SnapRules { min_component: 0.0, ignore_oneway: false });
+            let mut anywhere = || position(&snapper, at([(); 2].map(|_| f64::from(random.random_range(0..32)) * 25.0)));
+            let origins: Vec<Origin> =
+                (0..12).map(|site| Origin { position: anywhere(), delay: f64::from(site % 3) }).collect();
+            let places: Vec<Position> = (0..60).map(|_| anywhere()).collect();
+            let travel =
+                Travel::on_roads(&network, Pricing { per_metre: None, per_access_metre: 0.1, ignore_oneway: false });
+
+            let (kept, depth) = ([0, 1, 2, 3], 1 + seed as usize % 3);
+            let full = travel.matrix(&origins, (&[], depth), &places, &|_| {});
+            let mut firsts = Arrivals::new(places.len(), depth);
+            kept.iter().for_each(|&site| firsts.offer_routes(site, &full[site]));
+            let direct = travel.arrivals(&origins, &kept, &places, depth);
+            assert!((0..places.len()).all(|place| direct.at(place) == firsts.at(place)));
+            let expected: Vec<Column> =
+                full.into_iter().enumerate().map(|(site, column)| firsts.prune(column, site < 4)).collect();
+            assert_eq!(travel.matrix(&origins, (&kept, depth), &places, &|_| {}), expected);
+        }
+    }
+}

@@ -1,0 +1,167 @@
+//! Layers into any vector format that GDAL writes.
+
+use super::{Draft, Guard};
+use crate::error::{Caution, Code, Error, Result};
+use crate::gdal_log;
+use crate::layer::{Kind, Layer, Schema, Shape, Value};
+use crate::progress::Journal;
+use crate::text::some_of;
+use gdal::vector::{Feature, Geometry, LayerAccess, LayerOptions, OGRFieldType, OGRwkbGeometryType};
+use gdal::{Dataset, Driver, DriverManager, DriverType, Metadata};
+use std::path::{Path, PathBuf};
+
+/// The description of each GeoPackage layer that we write, by which a later run knows that it may replace the file.
+const MARK: &str = "Written by firesite";
+
+fn driver_for(target: &Path) -> Result<Driver> {
+    gdal_log::listen();
+    let found = match target.extension().and_then(|extension| extension.to_str()).map(str::to_lowercase).as_deref() {
+        Some("json" | "geojson") => DriverManager::get_driver_by_name("GeoJSON").ok(),
+        Some(_) => DriverManager::get_output_driver_for_dataset_name(target, DriverType::Vector),
+        None => None,
+    };
+    found.ok_or_else(|| {
+        let cause = format!("--output {}: GDAL writes no vector format with this ending", target.display());
+        Error::argument(cause, "End the name in .gpkg, or in another format's ending, such as .shp or .geojson.")
+    })
+}
+
+/// The file for each layer: the target itself or, where the format holds one layer, `NAME_LAYER.EXT` beside it.
+fn file_for(target: &Path, driver: &Driver, schema: &Schema) -> PathBuf {
+    if driver.metadata_item("DCAP_MULTIPLE_VECTOR_LAYERS", "").is_some() {
+        return target.to_owned();
+    }
+    let [stem, extension] =
+        [target.file_stem(), target.extension()].map(|part| part.unwrap_or_default().to_string_lossy());
+    target.with_file_name(format!("{stem}_{}.{extension}", schema.name))
+}
+
+/// Checks, before any work is done, that these layers can be written there with nothing lost.
+pub fn check_destination(target: &Path, schemas: &[&Schema], guard: &mut Guard) -> Result<()> {
+    let driver = driver_for(target)?;
+    let mut files: Vec<PathBuf> = schemas.iter().map(|schema| file_for(target, &driver, schema)).collect();
+    files.dedup();
+    files.iter().try_for_each(|file| guard.claim(file))?;
+    let Some(existing) = files.contains(&target.to_owned()).then(|| Dataset::open(target).ok()).flatten() else {
+        return Ok(());
+    };
+    let is_ours = |layer: &gdal::vector::Layer| match driver.short_name().as_str() {
+        "GPKG" => layer.name() == "layer_styles" || layer.metadata_item("DESCRIPTION", "").as_deref() == Some(MARK),
+        _ => schemas.iter().any(|schema| schema.name == layer.name()),
+    };
+    let mut foreign: Vec<String> =
+        existing.layers().filter(|layer| !is_ours(layer)).map(|layer| layer.name()).collect();
+    foreign.extend(
+        (existing.raster_count() > 0 || existing.metadata_domain("SUBDATASETS").is_some()).then(|| "a raster".into()),
+    );
+    if foreign.is_empty() {
+        return Ok(());
+    }
+    let cause = format!(
+        "--output {} holds layers that are no earlier output of firesite: {}",
+        target.display(),
+        some_of(foreign)
+    );
+    Err(Error::new(Code::ForeignTable, cause, "Write to a new file."))
+}
+
+pub fn draft_layers(target: &Path, layers: &[Layer], journal: &Journal) -> Result<Draft> {
+    let (driver, draft) = (driver_for(target)?, Draft::beside(target)?);
+    if driver.short_name() == "ESRI Shapefile" {
+        journal.warn(
+            Caution::FormatLimit,
+            "A Shapefile cuts field names to ten letters and holds no styles; a .gpkg keeps both.",
+        );
+    }
+    let file = |layer: &Layer| file_for(target, &driver, layer.schema);
+    for together in layers.chunk_by(|a, b| file(a) == file(b)) {
+        let path = draft.path_of(&file(&together[0]));
+        let written = write_file(&driver, &path, together, journal).map_err(gdal_log::explain);
+        if let Some(reason) = written.err().or_else(gdal_log::failure) {
+            return Err(Error::cannot_write(target, reason));
+        }
+    }
+    Ok(draft)
+}
+
+fn write_file(driver: &Driver, path: &Path, layers: &[Layer], journal: &Journal) -> gdal::errors::Result<()> {
+    let (format, mut dataset) = (driver.short_name(), driver.create_vector_only(path)?);
+    let write_all = |dataset: &mut Dataset| {
+        layers.iter().enumerate().try_for_each(|(done, layer)| {
+            journal.advance(done as f64 / layers.len() as f64);
+            write_layer(dataset, &format, layer)
+        })
+    };
+    if matches!(format.as_str(), "GPKG" | "SQLite") {
+        let mut transaction = dataset.start_transaction()?;
+        write_all(&mut transaction)?;
+        transaction.commit()?;
+    } else {
+        write_all(&mut dataset)?;
+    }
+    dataset.close()
+}
+
+fn write_layer(dataset: &mut Dataset, format: &str, layer: &Layer) -> gdal::errors::Result<()> {
+    let description = format!("DESCRIPTION={MARK}");
+    let options: &[&str] = match format {
+        "GPKG" => &[&description],
+        "ESRI Shapefile" => &["ENCODING=UTF-8"],
+        "CSV" => &["GEOMETRY=AS_WKT"],
+        // Its index cannot hold a feature with no geometry.
+        "FlatGeobuf" => &["SPATIAL_INDEX=NO"],
+        _ => &[],
+    };
+    let ty = match layer.schema.shape {
+        Shape::Point => OGRwkbGeometryType::wkbPoint,
+        Shape::Line => OGRwkbGeometryType::wkbLineString,
+        Shape::Area => OGRwkbGeometryType::wkbMultiPolygon,
+    };
+    let crs = gdal_log::crs("EPSG:4326")?;
+    let target =
+        dataset.create_layer(LayerOptions { name: layer.schema.name, srs: Some(&crs), ty, options: Some(options) })?;
+    // Some formats, such as KML, start with fields of their own.
+    let first = target.defn().fields().count();
+    for (name, kind) in layer.schema.fields {
+        let kind = match kind {
+            Kind::Integer | Kind::Flag => OGRFieldType::OFTInteger,
+            Kind::Real => OGRFieldType::OFTReal,
+            Kind::Text => OGRFieldType::OFTString,
+        };
+        target.create_defn_fields(&[(name, kind)])?;
+    }
+    let indices = layer
+        .schema
+        .fields
+        .iter()
+        .enumerate()
+        .map(|(index, field)| target.defn().field_index(field.0).unwrap_or(first + index));
+    let (indices, mut wkb): (Vec<usize>, _) = (indices.collect(), Vec::new());
+    for source in &layer.features {
+        let mut feature = Feature::new(target.defn())?;
+        for (&index, value) in indices.iter().zip(&source.values) {
+            match value {
+                Value::Null => {}
+                Value::Integer(number) => feature.set_field_integer64(index, *number)?,
+                Value::Real(number) => feature.set_field_double(index, *number)?,
+                // A spreadsheet would run this as a formula.
+                Value::Text(text)
+                    if format == "CSV"
+                        && text.starts_with(['=', '+', '-', '@', '\t', '\r'])
+                        && text.parse::<f64>().is_err() =>
+                {
+                    feature.set_field_string(index, &format!("'{text}"))?;
+                }
+                Value::Text(text) => feature.set_field_string(index, text)?,
+                Value::Flag(flag) => feature.set_field_integer(index, i32::from(*flag))?,
+            }
+        }
+        if let Some(geometry) = &source.geometry {
+            wkb.clear();
+            geometry.write_wkb(&mut wkb);
+            feature.set_geometry(Geometry::from_wkb(&wkb)?)?;
+        }
+        feature.create(&target)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,11 @@
+//! Results as layers, files, JSON and text.
+
+pub mod faults;
+mod files;
+mod gdal_writer;
+pub mod layers;
+pub mod summary;
+pub mod text;
+
+pub use files::{Draft, Guard};
+pub use gdal_writer::{check_destination, draft_layers};

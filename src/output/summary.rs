@@ -1,0 +1,89 @@
+//! A run's JSON. Programs and stores hold on to these keys: add to them, and never rename or remove one.
+
+use crate::assess::Metrics;
+use crate::error::Warning;
+use crate::progress::Timings;
+use crate::units::Unit;
+use serde::{Deserialize, Serialize};
+
+pub const FORMAT: u32 = 1;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Summary {
+    pub format: u32,
+    pub run_id: Option<i64>,
+    pub command: String,
+    pub network_version: Option<i64>,
+    pub unit: Unit,
+    pub objective: String,
+    pub status: Status,
+    pub baseline: Option<Metrics>,
+    pub plan: Plan,
+    pub front: Vec<Plan>,
+    pub study: Extent,
+    /// The inputs that were left out, and what stood in for each.
+    pub defaults: Vec<String>,
+    pub warnings: Vec<Warning>,
+    pub credits: Vec<String>,
+    /// Every setting, under its flag's name.
+    pub settings: serde_json::Map<String, serde_json::Value>,
+    pub timings: Timings,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, strum::Display)]
+#[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "lowercase")]
+pub enum Status {
+    /// Proven best.
+    Optimal,
+    Feasible,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Plan {
+    pub sites: Vec<Site>,
+    pub metrics: Metrics,
+    pub value: Option<f64>,
+    pub bound: Option<f64>,
+    pub gap: Option<f64>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Site {
+    pub id: String,
+    pub name: String,
+    pub status: SiteStatus,
+    pub lon: Option<f64>,
+    pub lat: Option<f64>,
+    pub load: f64,
+    pub baseline_load: Option<f64>,
+    pub mean_cost: Option<f64>,
+    pub max_cost: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, strum::Display)]
+#[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "lowercase")]
+pub enum SiteStatus {
+    Existing,
+    New,
+    Closed,
+}
+
+/// How large the study is.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Extent {
+    pub stations: usize,
+    pub candidates: usize,
+    pub demand_points: usize,
+    /// What a unit of weight is, such as "buildings" or a field's name.
+    pub weight: String,
+}
+
+
+
+impl Plan {
+    pub fn with_status(&self, status: SiteStatus) -> impl Iterator<Item = &Site> {
+        self.sites.iter().filter(move |site| site.status == status)
+    }
+}

@@ -1,0 +1,92 @@
+//! `check`: says what is wrong with the network and the snapping.
+
+use super::Outcome;
+use super::ingest::{overview, try_out};
+use super::load::load;
+use super::options::{Inputs, Outputs, StoreOptions};
+use super::publish::{check_outputs, publish, store_version};
+use super::snapping::{FAR_SNAP, snap_all};
+use crate::error::Result;
+use crate::network::{Traveller, faults};
+use crate::output::text::columns;
+use crate::output::{draft_layers, faults as layers};
+use crate::progress::{Journal, Stage};
+use crate::text::{grouped, percent};
+use crate::units::{Metres, Unit};
+use std::path::PathBuf;
+
+const DEFAULT_GAP: f64 = 10.0;
+
+pub struct CheckOptions {
+    pub inputs: Inputs,
+    pub gap: Option<Metres>,
+    pub far_snap: Option<Metres>,
+    pub output: Option<PathBuf>,
+}
+
+pub fn check(options: &CheckOptions, store: &StoreOptions, journal: &Journal) -> Result<Outcome> {
+    let outputs = Outputs { output: options.output.clone() };
+    check_outputs(&outputs, &layers::CHECK_LAYERS, options.inputs.sources().filter_map(|source| source.path()), store)?;
+    let mut store = store.open()?;
+    let loaded = load(&options.inputs, store.as_mut(), journal)?;
+    let (snapper, study) = try_out(&loaded, journal)?;
+    let network = snapper.network;
+
+    journal.enter(Stage::Assess);
+    let (gap, far) =
+        (options.gap.map_or(DEFAULT_GAP, |metres| metres.0), options.far_snap.map_or(FAR_SNAP, |metres| metres.0));
+    let candidates = loaded.dataset.candidates.as_ref().unwrap_or(&study.candidates);
+    let places = [
+        ("stations", &study.stations, Traveller::Site),
+        ("candidates", candidates, Traveller::Site),
+        ("demand", &study.demand, Traveller::Demand),
+    ];
+    let snaps = places.into_iter().flat_map(|(name, places, traveller)| {
+        places
+            .rows
+            .iter()
+            .zip(snap_all(places, traveller, Some(&snapper)))
+            .filter_map(move |(place, position)| Some((name, place, position.snap?)))
+    });
+    let found = [
+        layers::components(network),
+        layers::gaps(network, &faults::gaps(&snapper, gap)),
+        layers::crossings(network, &faults::crossings(&snapper)),
+        layers::traps(network, &faults::traps(network)),
+        layers::far_snaps(network, &snaps.filter(|snap| snap.2.metres > far).collect::<Vec<_>>()),
+    ];
+
+    journal.enter(Stage::Write);
+    let drafts = options.output.iter().map(|output| draft_layers(output, &found, journal)).collect::<Result<_>>()?;
+    let mut version = loaded.version;
+    // With nothing to ingest, a role that may only read can check.
+    let store = store.as_mut().filter(|_| version.is_none());
+    let files = publish(drafts, store, |transaction| {
+        store_version(&loaded, transaction).map(|stored| version = Some(stored.0))
+    })?;
+
+    let metres = network.component_metres();
+    let meanings = [
+        format!("unconnected parts; the largest has {} of the road", percent(metres[0] / network.metres())),
+        format!("dead ends within {} of another road: extend them, or raise --tolerance", Unit::Metres.show(gap)),
+        "roads that cross on one level with no junction: right for a bridge, else see --join-crossings".into(),
+        "links that one-ways let nobody into or out of: check their direction".into(),
+        format!(
+            "places more than {} from their road: look for missing roads or misplaced points",
+            Unit::Metres.show(far)
+        ),
+    ];
+    let mut outcome = overview(network, &study, journal);
+    let mut rows = Vec::new();
+    for (layer, meaning) in found.iter().zip(meanings) {
+        let count = if *layer.schema == layers::COMPONENTS { metres.len() } else { layer.features.len() };
+        outcome.json["check"][layer.schema.name] = count.into();
+        rows.push(vec![layer.schema.name.to_owned(), grouped(count as f64, 0), meaning]);
+    }
+    outcome.json["network_version"] = version.into();
+    outcome.text += &format!("\n{}\n", columns(&rows));
+    if files.is_empty() {
+        outcome.text += "Add --output check.gpkg to see them on a map.\n";
+    }
+    Ok(outcome.with_files(&files))
+}

@@ -1,0 +1,153 @@
+//! The costs of a study, wherever they come from.
+
+use super::options::{Access, Cost, CostOptions, Oneway, Unreachable};
+use super::snapping::Located;
+use crate::error::{Caution, Error, Result};
+use crate::matrix::{Arrival, Arrivals, Column};
+use crate::network::{Metric, Origin, Position, Pricing, Snapper, Travel};
+use crate::progress::Journal;
+use crate::units::{DEFAULT_SPEED, Limit, Unit};
+use rayon::prelude::*;
+
+/// A pair with no route is taken to be this many times the straight line, plus this many metres (Mosul, eq. 3).
+const DEFAULT_ESTIMATE: (f64, f64) = (1.5, 1000.0);
+
+pub enum Costs<'a> {
+    Mapped(Box<Mapped<'a>>),
+    Given { columns: Vec<Column>, points: usize },
+}
+
+/// Costs between places on a map.
+pub struct Mapped<'a> {
+    pub travel: Travel<'a>,
+    /// None for straight-line costs.
+    pub snapper: Option<&'a Snapper<'a>>,
+    pub origins: Vec<Origin>,
+    pub demand: Vec<Position>,
+    /// The cost of each metre of the straight line, and the cost added; None where nothing is estimated.
+    estimate: Option<(f64, f64)>,
+}
+
+impl CostOptions {
+    pub(super) fn unit(&self) -> Unit {
+        match (&self.matrix, self.cost) {
+            (Some(_), _) => Unit::Cost,
+            (None, Cost::Time) => Unit::Seconds,
+            (None, _) => Unit::Metres,
+        }
+    }
+
+    pub(super) fn metric(&self) -> Option<Metric> {
+        match self.cost {
+            Cost::Euclidean => Some(Metric::Euclidean),
+            Cost::Manhattan => Some(Metric::Manhattan),
+            Cost::Time | Cost::Distance => None,
+        }
+    }
+
+    /// A flag's limit in the unit of the costs.
+    pub(super) fn convert(&self, flag: &str, limit: Limit, journal: &Journal) -> Result<f64> {
+        let speed = self.speed.unwrap_or(DEFAULT_SPEED);
+        if matches!((limit, self.unit(), self.speed), (Limit::Metres(_), Unit::Seconds, None)) {
+            let message = format!(
+                "{flag} is a distance and the costs are times, so it was converted at {speed} km/h. For road distance, use --cost distance."
+            );
+            journal.warn(Caution::ConvertedLimit, message);
+        }
+        limit.to(self.unit(), speed).ok_or_else(|| match self.unit() {
+            Unit::Cost => Error::argument(
+                format!("{flag} has a unit, but a --matrix has none"),
+                "Write a bare number, in the matrix's own terms.",
+            ),
+            _ => Error::argument(format!("{flag} {limit} has no unit"), "Write it like 240s, 4min, 3km or 1.5mi."),
+        })
+    }
+
+    /// The cost of a metre at a speed in km/h.
+    fn per_metre(&self, speed: Option<f64>) -> f64 {
+        if self.cost == Cost::Time { 3.6 / speed.unwrap_or(DEFAULT_SPEED) } else { 1.0 }
+    }
+}
+
+impl<'a> Costs<'a> {
+    pub fn on_map(options: &CostOptions, snapper: Option<&'a Snapper<'a>>, located: Located) -> Costs<'a> {
+        let pricing = Pricing {
+            per_metre: (options.cost != Cost::Time || options.speed.is_some())
+                .then(|| options.per_metre(options.speed)),
+            per_access_metre: if options.access == Access::Ignore {
+                0.0
+            } else {
+                options.per_metre(options.access_speed.or(options.speed))
+            },
+            ignore_oneway: options.oneway == Oneway::Ignore,
+        };
+        let travel = match snapper {
+            Some(snapper) => Travel::on_roads(snapper.network, pricing),
+            None => Travel::Straight(options.metric().unwrap_or(Metric::Euclidean)),
+        };
+        let (factor, extra) = (
+            options.estimate_factor.unwrap_or(DEFAULT_ESTIMATE.0),
+            options.estimate_extra.map_or(DEFAULT_ESTIMATE.1, |metres| metres.0),
+        );
+        let rate = options.per_metre(options.speed);
+        let estimate = (options.unreachable == Unreachable::Estimate).then_some((factor * rate, extra * rate));
+        let origins = located.sites.into_iter().map(|position| Origin { position, delay: 0.0 }).collect();
+        Costs::Mapped(Box::new(Mapped { travel, snapper, origins, demand: located.demand, estimate }))
+    }
+
+    fn estimate(&self, site: usize, point: usize) -> Option<Arrival> {
+        let Costs::Mapped(map) = self else { return None };
+        let ((per_metre, extra), origin) = (map.estimate?, &map.origins[site]);
+        let cost = origin.delay + per_metre * origin.position.at.distance(map.demand[point].at) + extra;
+        Some(Arrival { site: site as u32, cost, estimated: true })
+    }
+
+    /// The first `depth` arrivals at each point. Estimates fill only the first `needed` ranks, which the objective reads.
+    pub fn arrivals(&self, open: &[usize], depth: usize, needed: usize) -> Arrivals {
+        let mut arrivals = match self {
+            Costs::Mapped(map) => map.travel.arrivals(&map.origins, open, &map.demand, depth),
+            Costs::Given { columns, points } => {
+                let mut arrivals = Arrivals::new(*points, depth);
+                open.iter().for_each(|&site| arrivals.offer_routes(site, &columns[site]));
+                arrivals
+            }
+        };
+        for point in 0..arrivals.points() {
+            let routed = arrivals.at(point);
+            if routed.len() < needed {
+                let others = open.iter().filter(|&&site| routed.iter().all(|arrival| arrival.site as usize != site));
+                let mut estimates: Vec<Arrival> = others.filter_map(|&site| self.estimate(site, point)).collect();
+                estimates.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+                estimates.truncate(needed - routed.len());
+                estimates.into_iter().for_each(|estimate| arrivals.offer(point, estimate));
+            }
+        }
+        arrivals
+    }
+
+    /// The routes and the estimates from every site, less those that the first `depth` of the `kept` sites beat.
+    pub fn matrix(&self, kept: &[usize], depth: usize, journal: &Journal) -> (Vec<Column>, Vec<Column>) {
+        let routes = match self {
+            Costs::Mapped(map) => {
+                map.travel.matrix(&map.origins, (kept, depth), &map.demand, &|done| journal.advance(done))
+            }
+            Costs::Given { columns, .. } => return (columns.clone(), vec![Column::default(); columns.len()]),
+        };
+        // No route to these points was pruned, so a pair that is absent really has none.
+        let arrivals = self.arrivals(kept, depth, depth);
+        let lacking: Vec<usize> = (0..arrivals.points()).filter(|&point| arrivals.to_beat(point).is_none()).collect();
+        let estimates = routes.par_iter().enumerate().map(|(site, column)| {
+            let mut routed = column.demand.iter().peekable();
+            let unrouted = lacking.iter().filter(|&&point| {
+                while routed.next_if(|&&other| (other as usize) < point).is_some() {}
+                routed.peek().is_none_or(|&&other| other as usize != point)
+            });
+            let estimates = unrouted.filter_map(|&point| Some((point, self.estimate(site, point)?.cost)));
+            estimates
+                .filter(|&(point, cost)| arrivals.at(point).get(depth - 1).is_none_or(|last| cost <= last.cost))
+                .collect()
+        });
+        let estimates = estimates.collect();
+        (routes, estimates)
+    }
+}

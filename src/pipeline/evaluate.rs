@@ -1,0 +1,57 @@
+//! `evaluate`: scores today's stations, or a layout of the user's own.
+
+use super::Outcome;
+use super::given::Others;
+use super::options::{Analysis, StoreOptions};
+use super::scene::{self, Job, Layout, Scene};
+use crate::error::{Code, Error, Result};
+use crate::input::Source;
+use crate::progress::Journal;
+use crate::text::choose_from;
+use serde::Serialize;
+
+#[derive(Clone, Debug, Serialize)]
+pub struct EvaluateOptions {
+    pub with: Option<Source>,
+    pub without: Vec<String>,
+    #[serde(flatten)]
+    pub analysis: Analysis,
+}
+
+pub fn evaluate(options: &EvaluateOptions, store: &StoreOptions, journal: &Journal) -> Result<Outcome> {
+    scene::run(options, store, journal)
+}
+
+impl Job for EvaluateOptions {
+    const COMMAND: &'static str = "evaluate";
+
+    fn analysis(&self) -> &Analysis {
+        &self.analysis
+    }
+
+    fn others(&self) -> Others<'_> {
+        Others::Only(self.with.as_ref())
+    }
+
+    fn lay_out(&self, scene: &Scene, _: &Journal) -> Result<Layout> {
+        let ids: Vec<&String> = scene.study.stations.rows.iter().map(|station| &station.id).collect();
+        if let Some(unknown) = self.without.iter().find(|id| !ids.contains(id)) {
+            return Err(Error::new(
+                Code::IdMismatch,
+                format!("--without {unknown}: no station has this id"),
+                choose_from(unknown, &ids),
+            ));
+        }
+        let open: Vec<usize> = (0..scene.study.sites().len())
+            .filter(|&site| ids.get(site).is_none_or(|id| !self.without.contains(id)))
+            .collect();
+        if open.is_empty() {
+            return Err(Error::new(
+                Code::MissingInput,
+                "there is no station to evaluate",
+                "Give --stations or --with, or use `firesite plan`.",
+            ));
+        }
+        Ok(Layout { open, proven: false })
+    }
+}

@@ -1,0 +1,205 @@
+//! Gathers a dataset: what the flags name, and from the store whatever they leave out.
+
+use super::options::{Inputs, RoadOptions, set_flags};
+use crate::error::{Caution, Code, Error, Result, Warning};
+use crate::input::osm::{self, Profile, Wanted};
+use crate::input::{self, PlaceOptions, RoadFields, Source};
+use crate::model::{Origin, Places};
+use crate::network::{Joining, Network};
+use crate::progress::{Journal, Stage};
+use crate::store::{Dataset, Store};
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+
+/// An end within this many metres of another line joins it.
+const DEFAULT_TOLERANCE: f64 = 1.0;
+
+/// How a dataset was made.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Recipe {
+    pub inputs: Inputs,
+    /// What reading each layer warned of, by its flag. It holds for as long as the layer is kept.
+    warnings: BTreeMap<String, Vec<Warning>>,
+}
+
+#[derive(Default)]
+pub struct Loaded {
+    pub dataset: Dataset,
+    pub recipe: Recipe,
+    /// The stored version, if this is one as it stands.
+    pub version: Option<i64>,
+}
+
+impl Loaded {
+    pub fn credits(&self) -> Vec<String> {
+        let Dataset { stations, demand, .. } = &self.dataset;
+        let from_osm = [stations, demand].into_iter().flatten().any(|places| places.origin == Origin::Osm);
+        let from_osm = from_osm || self.recipe.inputs.roads.as_ref().is_some_and(Source::is_pbf);
+        from_osm.then(|| osm::CREDIT.to_owned()).into_iter().collect()
+    }
+
+    /// Reads one layer, and keeps its warnings in place of those of the layer that it replaces.
+    fn noting<T>(&mut self, flag: &str, journal: &Journal, read: impl FnOnce() -> Result<T>) -> Result<T> {
+        let before = journal.warnings().len();
+        let layer = read()?;
+        self.recipe.warnings.insert(flag.to_owned(), journal.warnings().split_off(before));
+        Ok(layer)
+    }
+}
+
+pub fn load(named: &Inputs, store: Option<&mut Store>, journal: &Journal) -> Result<Loaded> {
+    journal.enter(Stage::Read);
+    let mut loaded = match store {
+        Some(store) => stored(store, named.roads.is_none())?,
+        None => Loaded::default(),
+    };
+    if *named != Inputs::default() {
+        loaded.version = None;
+        loaded.recipe.inputs = merge(named, &loaded.recipe.inputs, journal)?;
+    }
+    let crs = named.input_crs.as_deref();
+    let options = |flag, id_field, id_prefix| place_options(named, flag, id_field, id_prefix);
+
+    if let Some(source) = &named.stations {
+        let options = options("--station-id-field", &named.station_id_field, "");
+        loaded.dataset.stations =
+            Some(loaded.noting("stations", journal, || input::read_places("--stations", source, options, journal))?);
+    }
+    if let Some(source) = &named.candidates {
+        let options = options("--candidate-id-field", &named.candidate_id_field, "c");
+        loaded.dataset.candidates = Some(
+            loaded.noting("candidates", journal, || input::read_places("--candidates", source, options, journal))?,
+        );
+    }
+    if let Some(source) = &named.demand {
+        let read = || match input::read_raster("--demand", source, crs, journal)? {
+            Some(pixels) => Ok(pixels),
+            None => input::read_places(
+                "--demand",
+                source,
+                options("--demand-id-field", &named.demand_id_field, ""),
+                journal,
+            ),
+        };
+        loaded.dataset.demand = Some(loaded.noting("demand", journal, read)?);
+    }
+    if let Some(source) = &named.boundary {
+        loaded.dataset.boundary =
+            loaded.noting("boundary", journal, || input::read_areas("--boundary", source, None, crs, journal))?;
+    }
+    if let Some(source) = &named.roads {
+        let mut dataset = std::mem::take(&mut loaded.dataset);
+        loaded.noting("roads", journal, || read_network(source, named, &mut dataset, journal))?;
+        loaded.dataset = dataset;
+    }
+    loaded.recipe.warnings.values().flatten().for_each(|warning| journal.warn(warning.code, &warning.message));
+    Ok(loaded)
+}
+
+pub fn place_options<'a>(
+    inputs: &'a Inputs,
+    id_flag: &'a str,
+    id_field: &'a Option<String>,
+    id_prefix: &'a str,
+) -> PlaceOptions<'a> {
+    PlaceOptions {
+        id_field: id_field.as_deref().map(|field| (id_flag, field)),
+        name_field: inputs.name_field.as_deref(),
+        input_crs: inputs.input_crs.as_deref(),
+        id_prefix,
+        matched_on_id: false,
+    }
+}
+
+/// The store's latest version, or nothing.
+fn stored(store: &mut Store, with_network: bool) -> Result<Loaded> {
+    let Some(mut view) = store.read()? else { return Ok(Loaded::default()) };
+    let Some(version) = view.version(None)? else { return Ok(Loaded::default()) };
+    let network = if with_network { view.network(&version)? } else { None };
+    let dataset = Dataset { network, ..view.places(&version)? };
+    let recipe = serde_json::from_value(version.recipe).map_err(Error::damaged_store)?;
+    Ok(Loaded { dataset, recipe, version: Some(version.number) })
+}
+
+/// The settings in force. A layer that is named again starts afresh; all else stays as it was unless it is given.
+fn merge(named: &Inputs, old: &Inputs, journal: &Journal) -> Result<Inputs> {
+    let road_flags: Vec<String> =
+        set_flags(&old.road_options).into_iter().chain(set_flags(&named.road_options)).map(|flag| flag.0).collect();
+    // The flags that only reading a layer can apply, and those that a question can change later.
+    let layers: [(&str, Vec<&str>, &[&str]); 4] = [
+        ("roads", road_flags.iter().map(String::as_str).collect(), &[]),
+        ("stations", vec!["station-id-field"], &[]),
+        ("candidates", vec!["candidate-id-field"], &[]),
+        ("demand", vec!["demand-id-field"], &["weight-field"]),
+    ];
+    let absolute = |source: &Option<Source>| source.as_ref().map(Source::absolute);
+    let named = set_flags(&Inputs {
+        roads: absolute(&named.roads),
+        stations: absolute(&named.stations),
+        demand: absolute(&named.demand),
+        candidates: absolute(&named.candidates),
+        boundary: absolute(&named.boundary),
+        ..named.clone()
+    });
+    let mut merged = set_flags(old);
+    for (layer, when_read, later) in layers {
+        if named.contains_key(layer) {
+            for flag in when_read.iter().chain(later).filter(|flag| !named.contains_key(**flag)) {
+                if let Some(value) = merged.remove(*flag) {
+                    let message = format!(
+                        "The stored {layer} had --{flag} {value}, but the new --{layer} has none. Give it again if it still applies."
+                    );
+                    journal.warn(Caution::FieldDropped, message);
+                }
+            }
+        } else if let Some(flag) =
+            when_read.iter().find(|flag| named.get(**flag).is_some_and(|value| merged.get(**flag) != Some(value)))
+        {
+            return Err(Error::argument(
+                format!("--{flag} applies as --{layer} is read"),
+                format!("Name --{layer} too."),
+            ));
+        }
+    }
+    merged.extend(named);
+    serde_json::from_value(merged.into()).map_err(Error::internal)
+}
+
+/// Reads and joins the roads. An OSM extract also supplies the stations and demand that no layer does.
+fn read_network(source: &Source, named: &Inputs, dataset: &mut Dataset, journal: &Journal) -> Result<()> {
+    let RoadOptions { fields, profile, tolerance, join_crossings } = &named.road_options;
+    let roads = if source.is_pbf() {
+        if *fields != RoadFields::default() {
+            let cause = "the road field flags are for layers, and --roads is an OSM extract";
+            return Err(Error::argument(cause, "Leave them out; --profile says what OSM's tags mean."));
+        }
+        let lacks = |places: &Option<Places>| places.as_ref().is_none_or(|places| places.origin == Origin::Osm);
+        let wanted = Wanted { stations: lacks(&dataset.stations), buildings: lacks(&dataset.demand) };
+        let extract = osm::read_extract(source, &Profile::load(profile.as_deref(), journal)?, wanted, journal)?;
+        if wanted.stations {
+            dataset.stations = Some(extract.stations);
+        }
+        if wanted.buildings {
+            dataset.demand = Some(extract.buildings).filter(|buildings| !buildings.rows.is_empty());
+        }
+        extract.roads
+    } else if profile.is_some() {
+        return Err(Error::argument(
+            "--profile is for OSM PBF files, and --roads is a layer",
+            "Use --speed-field and --oneway-field.",
+        ));
+    } else {
+        input::read_roads(source, fields, named.input_crs.as_deref(), journal)?
+    };
+    journal.enter(Stage::Network);
+    let joining =
+        Joining { tolerance: tolerance.map_or(DEFAULT_TOLERANCE, |metres| metres.0), crossings: *join_crossings };
+    let network = Network::build(&roads, joining);
+    if network.links.is_empty() {
+        let cause = format!("{} has no road longer than the --tolerance", source.label("--roads"));
+        return Err(Error::new(Code::EmptyInput, cause, "Check the layer's CRS, and the tolerance."));
+    }
+    dataset.network = Some(network);
+    Ok(())
+}

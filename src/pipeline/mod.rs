@@ -1,0 +1,46 @@
+//! One file for each job, and the steps that jobs share.
+
+mod check;
+mod conclude;
+mod costs;
+mod evaluate;
+mod given;
+mod ingest;
+mod load;
+mod options;
+mod plan;
+mod publish;
+pub mod runs;
+mod sample;
+mod scene;
+mod snapping;
+mod study;
+
+pub use check::{CheckOptions, check};
+pub use evaluate::{EvaluateOptions, evaluate};
+pub use ingest::ingest;
+pub use options::*;
+pub use plan::{Close, PlanOptions, plan};
+pub use sample::sample;
+
+pub use crate::input::osm::FIRE_ENGINE;
+pub use crate::input::{RoadFields, Source, SpeedUnit, read_text};
+pub use crate::sample::Size;
+pub use crate::store::Address;
+
+use std::path::PathBuf;
+
+/// What a job has to say, for people and for programs.
+pub struct Outcome {
+    pub text: String,
+    pub json: serde_json::Value,
+}
+
+impl Outcome {
+    /// Adds the files that the job wrote.
+    fn with_files(mut self, files: &[PathBuf]) -> Outcome {
+        self.text.extend(files.iter().map(|file| format!("Wrote {}\n", file.display())));
+        self.json["files"] = files.iter().map(|file| file.to_string_lossy()).collect();
+        self
+    }
+}

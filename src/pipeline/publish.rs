@@ -1,0 +1,87 @@
+//! Writes a job's results, all or none: files wait as drafts until the store has committed.
+
+use super::Outcome;
+use super::load::Loaded;
+use super::options::{Outputs, StoreOptions};
+use crate::error::{Error, Result};
+use crate::interrupt;
+use crate::layer::{Layer, Schema};
+use crate::output::summary::Summary;
+use crate::output::{Draft, Guard, check_destination, draft_layers, text};
+use crate::progress::{Journal, Stage};
+use crate::store::{Address, Store, Transaction};
+use std::path::{Path, PathBuf};
+
+/// Checks the files to be written against those that are `read`, before any work is done.
+pub fn check_outputs<'a>(
+    outputs: &Outputs,
+    schemas: &[&Schema],
+    read: impl Iterator<Item = &'a Path>,
+    store: &StoreOptions,
+) -> Result<()> {
+    let mut guard = Guard::default();
+    read.for_each(|path| guard.protect(path));
+    if let Some(Address::GeoPackage(path)) = &store.address {
+        guard.protect(path);
+    }
+    outputs.output.iter().try_for_each(|output| check_destination(output, schemas, &mut guard))
+}
+
+/// Makes the changes to the store in one transaction, and then moves the drafts into place.
+pub fn publish(
+    drafts: Vec<Draft>,
+    store: Option<&mut Store>,
+    change: impl FnOnce(&mut Transaction) -> Result<()>,
+) -> Result<Vec<PathBuf>> {
+    let _uninterrupted = interrupt::defer();
+    interrupt::check()?;
+    if let Some(store) = store {
+        let mut transaction = store.write()?;
+        change(&mut transaction)?;
+        transaction.commit()?;
+    }
+    interrupt::published();
+    Ok(drafts.into_iter().map(Draft::publish).collect::<Result<Vec<_>>>()?.concat())
+}
+
+/// The number under which the dataset is stored, and whether that version is new.
+pub fn store_version(loaded: &Loaded, transaction: &mut Transaction) -> Result<(i64, bool)> {
+    match loaded.version {
+        Some(number) => Ok((number, false)),
+        None => {
+            transaction.add_version(&loaded.dataset, serde_json::to_value(&loaded.recipe).map_err(Error::internal)?)
+        }
+    }
+}
+
+/// The files of a run, ready to publish.
+pub fn draft_run(layers: &[Layer], outputs: &Outputs, journal: &Journal) -> Result<Vec<Draft>> {
+    journal.enter(Stage::Write);
+    outputs.output.iter().map(|output| draft_layers(output, layers, journal)).collect()
+}
+
+pub fn publish_run(
+    mut summary: Summary,
+    layers: &[Layer],
+    outputs: &Outputs,
+    store: Option<&mut Store>,
+    loaded: Option<&Loaded>,
+    journal: &Journal,
+) -> Result<Outcome> {
+    (summary.warnings, summary.timings) = (journal.warnings(), journal.timings());
+    let drafts = draft_run(layers, outputs, journal)?;
+    let files = publish(drafts, store, |transaction| {
+        let id = transaction.next_run_id()?;
+        summary.run_id = Some(id);
+        summary.network_version =
+            loaded.map(|loaded| store_version(loaded, transaction)).transpose()?.map(|version| version.0);
+        let json = serde_json::to_string(&summary).map_err(Error::internal)?;
+        transaction.add_run(id, &summary.command, summary.network_version, json, layers)
+    })?;
+    (summary.warnings, summary.timings) = (journal.warnings(), journal.timings());
+    Ok(outcome_of(&summary)?.with_files(&files))
+}
+
+pub fn outcome_of(summary: &Summary) -> Result<Outcome> {
+    Ok(Outcome { text: text::describe(summary), json: serde_json::to_value(summary).map_err(Error::internal)? })
+}

@@ -1,0 +1,39 @@
+//! `sample`: writes a made-up town's input files.
+
+use super::Outcome;
+use super::publish::publish;
+use crate::error::{Code, Error, Result};
+use crate::output::summary::FORMAT;
+use crate::output::{Draft, Guard, check_destination, draft_layers};
+use crate::progress::{Journal, Stage};
+use crate::sample::{CONFIG, NOTICE, Size, invent};
+use std::path::Path;
+
+pub fn sample(folder: &Path, size: Size, seed: u64, journal: &Journal) -> Result<Outcome> {
+    std::fs::create_dir_all(folder).map_err(|error| Error::cannot_write(folder, error))?;
+    let (config, notice) = (folder.join("firesite.toml"), folder.join("README.txt"));
+    let texts = [(&config, CONFIG), (&notice, NOTICE)];
+    if let Some((path, _)) =
+        texts.iter().find(|(path, text)| std::fs::read(path).is_ok_and(|held| held != text.as_bytes()))
+    {
+        return Err(Error::new(
+            Code::CannotWrite,
+            format!("{} is not the sample's own", path.display()),
+            "Use an empty folder.",
+        ));
+    }
+    let mut drafts = texts.iter().map(|(path, text)| Draft::of_text(path, text)).collect::<Result<Vec<_>>>()?;
+    journal.enter(Stage::Write);
+    for layer in invent(size, seed) {
+        let path = folder.join(format!("{}.gpkg", layer.schema.name));
+        check_destination(&path, &[layer.schema], &mut Guard::default())?;
+        drafts.push(draft_layers(&path, &[layer], journal)?);
+    }
+    let files = publish(drafts, None, |_| Ok(()))?;
+    let mut outcome = Outcome { text: String::new(), json: serde_json::json!({ "format": FORMAT }) }.with_files(&files);
+    outcome.text += &format!(
+        "All of it is made up. Try:\n  firesite plan --config {} --add 2 --output plan.gpkg\n",
+        config.display()
+    );
+    Ok(outcome)
+}

@@ -1,0 +1,297 @@
+//! The stations, candidates and weighted demand that a question is asked of, with defaults for those left out.
+
+use super::options::Inputs;
+use crate::demand::{Region, Spread, nearness, position_id, sum_into_cells, thin};
+use crate::error::{Caution, Code, Error, Result};
+use crate::ground::LonLat;
+use crate::input::Fields;
+use crate::model::{Origin, Place, Places};
+use crate::network::{Snapper, junctions};
+use crate::output::summary::Extent;
+use crate::progress::Journal;
+use crate::store::Dataset;
+use crate::text::{amount, count, percent, some_of};
+use rustc_hash::FxHashSet;
+
+const DEFAULT_MAX_CANDIDATES: usize = 1000;
+/// A raster with no more pixels than this is used as it is.
+const MOST_PIXELS: usize = 10_000;
+/// With no boundary, the study area is the land within this many metres of any demand.
+const NEAR_DEMAND: f64 = 1000.0;
+
+#[derive(Default)]
+pub struct Study {
+    pub stations: Places,
+    pub candidates: Places,
+    /// Each row's `weight` is final.
+    pub demand: Places,
+    pub weight_name: String,
+    pub boundary: Option<Region>,
+    pub defaults: Vec<String>,
+}
+
+impl Study {
+    /// The stations and the demand. Candidates are added apart, since not every job wants them.
+    pub fn new(dataset: &Dataset, inputs: &Inputs, snapper: Option<&Snapper>, journal: &Journal) -> Result<Study> {
+        let boundary = (!dataset.boundary.is_empty())
+            .then(|| Region::new(dataset.boundary.iter().flat_map(|area| &area.polygons)));
+        let mut study = Study { stations: dataset.stations.clone().unwrap_or_default(), boundary, ..Study::default() };
+        match &dataset.stations {
+            Some(Places { origin: Origin::Osm, rows, .. }) => {
+                study.defaults.push(format!("{} from OSM's amenity=fire_station.", count(rows.len(), "station")))
+            }
+            Some(_) => {}
+            None => study.defaults.push("no existing stations, as no --stations was given.".into()),
+        }
+        study.set_demand(dataset, inputs, snapper, journal)?;
+        Ok(study)
+    }
+
+    /// The stations, then the candidates. A site's number is its place here.
+    pub fn sites(&self) -> Vec<&Place> {
+        self.stations.rows.iter().chain(&self.candidates.rows).collect()
+    }
+
+    pub fn existing(&self) -> usize {
+        self.stations.rows.len()
+    }
+
+    pub fn weights(&self) -> Vec<f64> {
+        self.demand.rows.iter().map(|point| point.weight).collect()
+    }
+
+    pub fn extent(&self) -> Extent {
+        let (stations, candidates, demand_points) =
+            (self.existing(), self.candidates.rows.len(), self.demand.rows.len());
+        Extent { stations, candidates, demand_points, weight: self.weight_name.clone() }
+    }
+
+    fn is_inside(&self, at: Option<LonLat>) -> bool {
+        self.boundary.as_ref().zip(at).is_none_or(|(boundary, at)| boundary.contains(at))
+    }
+
+    /// Takes the demand's weights from a field, if one is named.
+    pub fn weigh(&mut self, field: Option<&str>, journal: &Journal) -> Result<()> {
+        if let Some(field) = field {
+            let weights = self.demand.amounts("--weight-field", field)?;
+            let blank: Vec<&str> = self
+                .demand
+                .rows
+                .iter()
+                .zip(&weights)
+                .filter(|pair| pair.1.is_none())
+                .map(|pair| pair.0.id.as_str())
+                .collect();
+            if !blank.is_empty() {
+                let points = count(blank.len(), "demand point");
+                journal.warn(
+                    Caution::EmptyValues,
+                    format!("{points} with nothing in '{field}' got a weight of 0: {}.", some_of(blank)),
+                );
+            }
+            self.demand.rows.iter_mut().zip(weights).for_each(|(point, weight)| point.weight = weight.unwrap_or(0.0));
+            self.weight_name = field.to_owned();
+        } else if self.weight_name.is_empty() {
+            self.defaults.push("every demand point weighs 1, as no --weight-field was given.".into());
+            self.weight_name = "places".into();
+        }
+        if self.demand.rows.iter().all(|point| point.weight == 0.0) {
+            let cause = format!("{}: every weight is zero", self.demand.label);
+            return Err(Error::new(Code::EmptyInput, cause, "Check the --weight-field."));
+        }
+        Ok(())
+    }
+
+    fn set_demand(
+        &mut self,
+        dataset: &Dataset,
+        inputs: &Inputs,
+        snapper: Option<&Snapper>,
+        journal: &Journal,
+    ) -> Result<()> {
+        let origin = dataset.demand.as_ref().map(|demand| demand.origin);
+        (self.demand, self.weight_name) = match (&dataset.demand, snapper) {
+            (Some(demand), _) if demand.origin == Origin::Osm => (demand.clone(), "buildings".into()),
+            (Some(demand), _) if demand.origin == Origin::Raster => (demand.clone(), "people".into()),
+            (Some(demand), _) => (demand.clone(), String::new()),
+            (None, Some(snapper)) => (along_roads(snapper), "metres of road".into()),
+            (None, None) => {
+                return Err(Error::new(
+                    Code::MissingInput,
+                    "there is no demand",
+                    "Give --demand, or --roads to take it from.",
+                ));
+            }
+        };
+        if inputs.weight_field.is_some() && origin != Some(Origin::Features) {
+            return Err(Error::argument(
+                "--weight-field needs a vector layer as --demand",
+                "Give one, or leave the field out.",
+            ));
+        }
+        self.weigh(inputs.weight_field.as_deref(), journal)?;
+        self.clip_demand(origin.is_some_and(|origin| origin != Origin::Osm), journal)?;
+
+        let (points, size) = (self.demand.rows.len(), inputs.cell_size.map(|metres| metres.0));
+        if size.is_none() && origin == Some(Origin::Raster) && points <= MOST_PIXELS {
+            self.demand.rows.iter_mut().zip(1..).for_each(|(pixel, number): (_, u32)| pixel.id = format!("p{number}"));
+        } else if size.is_some() || origin != Some(Origin::Features) {
+            let weighted: Vec<(LonLat, f64)> =
+                self.demand.rows.iter().filter_map(|point| Some((point.at?, point.weight))).collect();
+            let (rows, size) = sum_into_cells(&weighted, size);
+            self.demand = Places { fields: Vec::new(), ..self.demand.with_rows(rows) };
+            let from = match origin {
+                None | Some(Origin::Derived) => "road length".into(),
+                Some(Origin::Osm) => count(points, "OSM building"),
+                Some(Origin::Raster) => count(points, "pixel"),
+                Some(Origin::Features) => return Ok(()),
+            };
+            self.defaults.push(format!("demand from {from}, summed into cells of {size} m."));
+        }
+        // Towns have 30 to 100 buildings to a kilometre of road, and the countryside seldom under 8.
+        let per_km = dataset
+            .demand
+            .as_ref()
+            .zip(snapper)
+            .map(|(all, snapper)| all.rows.len() as f64 / snapper.network.metres() * 1000.0);
+        if let Some(per_km) = per_km.filter(|&per_km| origin == Some(Origin::Osm) && per_km < 5.0) {
+            let message = format!(
+                "The extract has only {per_km:.1} buildings to a kilometre of road, so many are probably unmapped, and the plan \
+                 favours the places where they are mapped. Give a population layer or raster as --demand."
+            );
+            journal.warn(Caution::SparseBuildings, message);
+        }
+        Ok(())
+    }
+
+    /// Leaves out the demand beyond the boundary, with a warning if it was the user's own.
+    fn clip_demand(&mut self, is_given: bool, journal: &Journal) -> Result<()> {
+        let (inside, outside): (Vec<Place>, Vec<Place>) =
+            std::mem::take(&mut self.demand.rows).into_iter().partition(|point| self.is_inside(point.at));
+        let [kept, lost] = [&inside, &outside].map(|points| points.iter().map(|point| point.weight).sum::<f64>());
+        if kept == 0.0 {
+            let cause = format!("the --boundary does not overlap the demand ({})", self.demand.label);
+            return Err(Error::new(
+                Code::NoOverlap,
+                cause,
+                "Check that both cover the same place, and that each has the right CRS.",
+            ));
+        }
+        if is_given && !outside.is_empty() {
+            let (points, share) = (count(outside.len(), "demand point"), percent(lost / (kept + lost)));
+            let message =
+                format!("Left out {points} outside the boundary, with a weight of {} ({share}).", amount(lost.abs()));
+            journal.warn(Caution::OutsideBoundary, message);
+        }
+        self.demand.rows = inside;
+        Ok(())
+    }
+
+    /// The dataset's candidates inside the boundary or, if it has none, junctions.
+    pub fn choose_candidates(
+        &mut self,
+        dataset: &Dataset,
+        inputs: &Inputs,
+        snapper: Option<&Snapper>,
+        journal: &Journal,
+    ) -> Result<()> {
+        let Some(given) = &dataset.candidates else {
+            let candidates = self.spread_candidates(inputs.max_candidates.unwrap_or(DEFAULT_MAX_CANDIDATES), snapper);
+            self.set_candidates(candidates, journal);
+            return Ok(());
+        };
+        let (inside, outside): (Vec<Place>, Vec<Place>) =
+            given.rows.iter().cloned().partition(|site| self.is_inside(site.at));
+        if inside.is_empty() {
+            let cause = format!("{} does not overlap the --boundary", given.label);
+            return Err(Error::new(
+                Code::NoOverlap,
+                cause,
+                "Check that both cover the same place, and that each has the right CRS.",
+            ));
+        } else if !outside.is_empty() {
+            let (sites, ids) = (count(outside.len(), "candidate"), some_of(outside.iter().map(|site| &site.id)));
+            journal.warn(Caution::OutsideBoundary, format!("Left out {sites} outside the boundary: {ids}."));
+        }
+        self.set_candidates(given.with_rows(inside), journal);
+        Ok(())
+    }
+
+    /// Takes these as the candidates. One that shares its id with a station is renamed, so that ids stay unambiguous.
+    pub fn set_candidates(&mut self, mut candidates: Places, journal: &Journal) {
+        let stations: FxHashSet<&str> = self.stations.rows.iter().map(|station| station.id.as_str()).collect();
+        let own: FxHashSet<String> = candidates.rows.iter().map(|site| site.id.clone()).collect();
+        let mut renamed = Vec::new();
+        for site in candidates.rows.iter_mut().filter(|site| stations.contains(site.id.as_str())) {
+            renamed.push(site.id.clone());
+            while stations.contains(site.id.as_str()) || own.contains(&site.id) {
+                site.id.insert_str(0, "new-");
+            }
+        }
+        if !renamed.is_empty() {
+            journal.warn(
+                Caution::RenamedIds,
+                format!("Candidates that share an id with a station got the prefix 'new-': {}.", some_of(renamed)),
+            );
+        }
+        self.candidates = candidates;
+    }
+
+    fn spread_candidates(&mut self, most: usize, snapper: Option<&Snapper>) -> Places {
+        let demand = self
+            .demand
+            .rows
+            .iter()
+            .filter(|point| point.weight > 0.0)
+            .filter_map(|point| Some((point.at?, point.weight)));
+        let (found, kind): (Vec<(Spread, String)>, _) = match snapper {
+            Some(snapper) => {
+                let is_near = nearness(&demand.map(|point| point.0).collect::<Vec<_>>(), NEAR_DEMAND);
+                let all = junctions(snapper).into_iter().filter(|junction| self.is_inside(Some(junction.at)));
+                let (near, far): (Vec<_>, Vec<_>) =
+                    all.partition(|junction| self.boundary.is_some() || is_near(junction.at));
+                // With room to spare, none is left out: the best site may lie between two distant settlements.
+                let room = near.is_empty() || near.len() + far.len() <= most;
+                let found = near.into_iter().chain(far.into_iter().filter(|_| room));
+                (
+                    found
+                        .map(|junction| {
+                            (
+                                Spread { at: junction.at, group: junction.component, merit: junction.prominence },
+                                junction.name,
+                            )
+                        })
+                        .collect(),
+                    "junction",
+                )
+            }
+            None => {
+                (demand.map(|(at, merit)| (Spread { at, group: 0, merit }, String::new())).collect(), "demand point")
+            }
+        };
+        let (spread, names): (Vec<Spread>, Vec<String>) = found.into_iter().unzip();
+        let mut ids = FxHashSet::default();
+        let rows = thin(&spread, most).into_iter().map(|index| Place {
+            name: names[index].clone(),
+            ..Place::new(position_id(spread[index].at), Some(spread[index].at))
+        });
+        let rows: Vec<Place> = rows.filter(|site| ids.insert(site.id.clone())).collect();
+        self.defaults.push(format!(
+            "{} spread over the study area, from {} (--max-candidates).",
+            count(rows.len(), "candidate"),
+            count(spread.len(), kind)
+        ));
+        Places { label: "the default candidates".into(), origin: Origin::Derived, rows, ..Places::default() }
+    }
+}
+
+/// Points along the streets, each weighing the metres that it stands for.
+fn along_roads(snapper: &Snapper) -> Places {
+    let streets = snapper.network.links.iter().zip(0..).filter(|(link, _)| !link.no_stopping);
+    let rows = streets.flat_map(|(link, index)| {
+        let points: Vec<_> = snapper.along(index, 50.0).collect();
+        let weight = link.metres / points.len() as f64;
+        points.into_iter().map(move |point| Place { weight, ..Place::new("", Some(point.at)) })
+    });
+    Places { label: "the roads".into(), origin: Origin::Derived, rows: rows.collect(), ..Places::default() }
+}

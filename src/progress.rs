@@ -1,0 +1,103 @@
+//! How a job tells its caller what it is doing, and gathers its warnings and timings.
+
+use crate::error::{Caution, Warning};
+use crate::secret::redact;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
+
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, strum::Display, strum::EnumIter,
+)]
+#[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "lowercase")]
+pub enum Stage {
+    Read,
+    Network,
+    Matrix,
+    Solve,
+    Assess,
+    Write,
+}
+
+/// Whoever shows a job's progress.
+pub trait Observer: Sync {
+    /// `fraction` of the stage is done.
+    fn progress(&self, stage: Stage, fraction: f64);
+    fn warning(&self, warning: &Warning);
+}
+
+/// The seconds spent in each stage.
+pub type Timings = BTreeMap<Stage, f64>;
+
+/// The record of one running job.
+pub struct Journal<'a> {
+    observer: &'a dyn Observer,
+    state: Mutex<State>,
+}
+
+struct State {
+    stage: Stage,
+    since: Instant,
+    timings: Timings,
+    warnings: Vec<Warning>,
+}
+
+impl<'a> Journal<'a> {
+    pub fn new(observer: &'a dyn Observer) -> Self {
+        let timings = <Stage as strum::IntoEnumIterator>::iter().map(|stage| (stage, 0.0)).collect();
+        Journal {
+            observer,
+            state: Mutex::new(State { stage: Stage::Read, since: Instant::now(), timings, warnings: vec![] }),
+        }
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn enter(&self, stage: Stage) {
+        self.timings();
+        self.state().stage = stage;
+        self.advance(0.0);
+    }
+
+    pub fn advance(&self, fraction: f64) {
+        let stage = self.state().stage;
+        self.observer.progress(stage, fraction.clamp(0.0, 1.0));
+    }
+
+    pub fn warn(&self, code: Caution, message: impl AsRef<str>) {
+        let warning = Warning { code, message: redact(message.as_ref()) };
+        if !self.state().warnings.contains(&warning) {
+            self.observer.warning(&warning);
+            self.state().warnings.push(warning);
+        }
+    }
+
+    pub fn warnings(&self) -> Vec<Warning> {
+        self.state().warnings.clone()
+    }
+
+    /// The time spent so far.
+    pub fn timings(&self) -> Timings {
+        let mut state = self.state();
+        let (stage, spent) = (state.stage, state.since.elapsed());
+        state.since += spent;
+        *state.timings.entry(stage).or_default() += spent.as_secs_f64();
+        state.timings.clone()
+    }
+}
+
+#[cfg(test)]
+impl Journal<'static> {
+    pub fn silent() -> Self {
+        struct Nobody;
+        impl Observer for Nobody {
+            fn progress(&self, _: Stage, _: f64) {}
+            fn warning(&self, _: &Warning) {}
+        }
+        Journal::new(&Nobody)
+    }
+}

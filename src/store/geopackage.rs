@@ -1,0 +1,226 @@
+//! The store in one GeoPackage file.
+//!
+//! It goes through SQLite itself, because GDAL offers neither a lock for one writer nor views and SQL migrations.
+
+use super::{Backend, FORMAT, PATIENCE, Slice, busy, field_list, foreign_table};
+use crate::error::{Code, Error, Result};
+use crate::interrupt::{self, DraftFolder};
+use crate::layer::{Feature, Geometry, Kind, Layer, Schema, Value};
+use rusqlite::functions::FunctionFlags;
+use rusqlite::types::{ToSqlOutput, ValueRef};
+use rusqlite::{Connection, ErrorCode, OpenFlags, ToSql};
+use std::path::{Path, PathBuf};
+
+const MIGRATIONS: [&str; FORMAT] = [include_str!("../../sql/geopackage/001_first_format.sql")];
+const CONTAINER: &str = include_str!("../../sql/geopackage/container.sql");
+const REGISTER: &str = include_str!("../../sql/geopackage/register.sql");
+const INDEX: &str = include_str!("../../sql/geopackage/index.sql");
+const ADD_TO_INDEX: &str = "INSERT OR REPLACE INTO rtree_{table}_geom \
+    VALUES (NEW.fid, ST_MinX(NEW.geom), ST_MaxX(NEW.geom), ST_MinY(NEW.geom), ST_MaxY(NEW.geom))";
+
+/// A geometry's header: the magic, version 0, little-endian with a box, and EPSG:4326. The box follows.
+const HEADER: [u8; 8] = [b'G', b'P', 0, 0b11, 0xe6, 0x10, 0, 0];
+const WKB_START: usize = HEADER.len() + 4 * 8;
+
+pub struct GeoPackage {
+    path: PathBuf,
+    /// To an empty database in memory, while there is no file.
+    connection: Connection,
+    is_writing: bool,
+}
+
+/// SQLite's error as one of ours.
+fn explain(path: &Path, error: rusqlite::Error) -> Error {
+    let (label, words) = (path.display().to_string(), error.to_string());
+    match error.sqlite_error_code() {
+        Some(ErrorCode::DatabaseBusy | ErrorCode::DatabaseLocked) => {
+            interrupt::check().err().unwrap_or_else(|| busy(&label))
+        }
+        Some(ErrorCode::NotADatabase | ErrorCode::DatabaseCorrupt) => {
+            let cause = format!("the store {label} is no GeoPackage, or is damaged: {words}");
+            Error::new(Code::StoreFormat, cause, "Name another file, or restore this one from a backup.")
+        }
+        _ if words.contains("already exists") => foreign_table(&label, words.split(" in ").next().unwrap_or(&words)),
+        _ => {
+            let remedy = "Check that you may write to the file and its folder, and that the disk has room.";
+            Error::new(Code::StoreUnavailable, format!("the store {label} cannot be used: {words}"), remedy)
+        }
+    }
+}
+
+fn connect(path: &Path) -> rusqlite::Result<Connection> {
+    let connection = Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_WRITE)?;
+    connection.busy_handler(Some(|attempts: i32| {
+        let pause = std::time::Duration::from_millis(20);
+        std::thread::sleep(pause);
+        interrupt::check().is_ok() && pause * attempts.unsigned_abs() < PATIENCE
+    }))?;
+    // The file stays untouched, and readable, until the commit.
+    connection.execute_batch("PRAGMA cache_spill = OFF; PRAGMA foreign_keys = ON")?;
+    let flags = FunctionFlags::SQLITE_DETERMINISTIC | FunctionFlags::SQLITE_INNOCUOUS;
+    connection.create_scalar_function("ST_IsEmpty", 1, flags, |_| Ok(false))?;
+    for (side, name) in ["ST_MinX", "ST_MaxX", "ST_MinY", "ST_MaxY"].into_iter().enumerate() {
+        connection.create_scalar_function(name, 1, flags, move |call| {
+            let bytes =
+                call.get_raw(0).as_blob().ok().and_then(|blob| blob.get(HEADER.len() + 8 * side..)?.first_chunk());
+            Ok(bytes.map(|bytes| f64::from_le_bytes(*bytes)))
+        })?;
+    }
+    Ok(connection)
+}
+
+impl GeoPackage {
+    pub fn open(path: &Path) -> Result<Self> {
+        let connection = if path.exists() { connect(path) } else { Connection::open_in_memory() };
+        Ok(GeoPackage {
+            path: path.to_owned(),
+            connection: connection.map_err(|error| explain(path, error))?,
+            is_writing: false,
+        })
+    }
+
+    fn with<T>(&self, work: impl FnOnce(&Connection) -> rusqlite::Result<T>) -> Result<T> {
+        work(&self.connection).map_err(|error| explain(&self.path, error))
+    }
+
+    /// Puts an empty GeoPackage in place in one step, unless another writer was quicker.
+    fn create(&mut self) -> Result<()> {
+        let unavailable = |error: Error| Error { code: Code::StoreUnavailable, ..error };
+        let folder = DraftFolder::beside(&self.path).map_err(unavailable)?;
+        let draft = folder.path().join("store.gpkg");
+        let sql = format!("BEGIN; {CONTAINER} COMMIT");
+        Connection::open(&draft)
+            .and_then(|empty| empty.execute_batch(&format!("{IDENTIFY} {sql}")))
+            .map_err(|error| explain(&self.path, error))?;
+        match tempfile::TempPath::try_from_path(draft)
+            .and_then(|draft| draft.persist_noclobber(&self.path).map_err(|e| e.error))
+        {
+            Err(error) if !self.path.exists() => Err(unavailable(Error::cannot_write(&self.path, error))),
+            _ => Ok(()),
+        }
+    }
+
+    fn names(&self, sql: &str) -> Result<Vec<(String, String)>> {
+        self.with(|sqlite| sqlite.prepare(sql)?.query_map([], |row| Ok((row.get(0)?, row.get(1)?)))?.collect())
+    }
+}
+
+/// "GPKG", version 1.2.
+const IDENTIFY: &str = "PRAGMA application_id = 0x47504B47; PRAGMA user_version = 10200;";
+
+impl ToSql for Value {
+    fn to_sql(&self) -> rusqlite::Result<ToSqlOutput<'_>> {
+        match self {
+            Value::Null => Ok(rusqlite::types::Null.into()),
+            Value::Integer(number) => number.to_sql(),
+            Value::Real(number) => number.to_sql(),
+            Value::Text(text) => text.to_sql(),
+            Value::Flag(flag) => flag.to_sql(),
+        }
+    }
+}
+
+fn values(row: &rusqlite::Row, kinds: impl Iterator<Item = Kind>) -> rusqlite::Result<Vec<Value>> {
+    let cells = kinds.enumerate().map(|(index, kind)| match kind {
+        Kind::Integer => row.get::<_, Option<i64>>(index).map(Value::from),
+        Kind::Real => row.get::<_, Option<f64>>(index).map(Value::from),
+        Kind::Text => row.get::<_, Option<String>>(index).map(Value::from),
+        Kind::Flag => row.get::<_, Option<bool>>(index).map(Value::from),
+    });
+    cells.collect()
+}
+
+fn blob(geometry: &Geometry) -> Vec<u8> {
+    let mut bytes = HEADER.to_vec();
+    bytes.extend(geometry.bounds().into_iter().flat_map(f64::to_le_bytes));
+    geometry.write_wkb(&mut bytes);
+    bytes
+}
+
+impl Backend for GeoPackage {
+    fn begin(&mut self, writing: bool) -> Result<()> {
+        if writing && !self.path.exists() {
+            self.create()?;
+        }
+        if self.connection.path().is_none_or(str::is_empty) {
+            *self = GeoPackage::open(&self.path)?;
+        }
+        self.is_writing = writing;
+        self.with(|sqlite| sqlite.execute_batch(if writing { "BEGIN IMMEDIATE" } else { "BEGIN" }))
+    }
+
+    fn commit(&mut self) -> Result<()> {
+        // A reader may have noted an extent, which no longer holds.
+        let touch = "UPDATE gpkg_contents SET last_change = strftime('%Y-%m-%dT%H:%M:%fZ', 'now'), \
+            min_x = NULL, min_y = NULL, max_x = NULL, max_y = NULL WHERE description = 'firesite store';";
+        self.with(|sqlite| sqlite.execute_batch(&format!("{} COMMIT", if self.is_writing { touch } else { "" })))
+    }
+
+    fn roll_back(&mut self) {
+        if !self.connection.is_autocommit() {
+            // If this fails too, SQLite rolls back when the file is next opened.
+            let _ = self.connection.execute_batch("ROLLBACK");
+        }
+    }
+
+    fn is_set_up(&mut self) -> Result<bool> {
+        Ok(!self.names("SELECT name, type FROM sqlite_master WHERE name = 'firesite_store'")?.is_empty())
+    }
+
+    fn migrate(&mut self, from: usize) -> Result<()> {
+        let all = "SELECT name, type FROM sqlite_master WHERE type IN ('table', 'view')";
+        let before = self.names(all)?;
+        let identify = if before.is_empty() { IDENTIFY } else { "" };
+        self.with(|sqlite| sqlite.execute_batch(&format!("{identify} {CONTAINER} {}", MIGRATIONS[from])))?;
+        for (table, kind) in self.names(all)?.into_iter().filter(|made| !before.contains(made)) {
+            for (_, shape) in
+                self.names(&format!("SELECT name, type FROM pragma_table_info('{table}') WHERE name = 'geom'"))?
+            {
+                let index = if kind == "table" { INDEX.replace("{add}", ADD_TO_INDEX) } else { String::new() };
+                let sql = format!("{REGISTER}{index}").replace("{table}", &table).replace("{shape}", &shape);
+                self.with(|sqlite| sqlite.execute_batch(&sql))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn query(&mut self, sql: &str, parameters: &[Value], kinds: &[Kind]) -> Result<Vec<Vec<Value>>> {
+        let parameters = rusqlite::params_from_iter(parameters);
+        self.with(|sqlite| {
+            sqlite.prepare(sql)?.query_map(parameters, |row| values(row, kinds.iter().copied()))?.collect()
+        })
+    }
+
+    fn append(&mut self, Slice { table, key, number }: Slice, layer: &Layer) -> Result<()> {
+        let marks = "?, ".repeat(layer.schema.fields.len());
+        let sql =
+            format!("INSERT INTO {table} ({key}, {}, geom) VALUES ({number}, {marks}?)", field_list(layer.schema));
+        for features in layer.features.chunks(4096) {
+            interrupt::check()?;
+            self.with(|sqlite| {
+                let mut insert = sqlite.prepare(&sql)?;
+                features.iter().try_for_each(|feature| {
+                    let geometry = feature.geometry.as_ref().map(blob);
+                    let cells = feature.values.iter().map(|value| value as &dyn ToSql).chain([&geometry as &dyn ToSql]);
+                    insert.execute(rusqlite::params_from_iter(cells)).map(drop)
+                })
+            })?;
+        }
+        Ok(())
+    }
+
+    fn read(&mut self, Slice { table, key, number }: Slice, schema: &'static Schema) -> Result<Layer> {
+        let sql = format!("SELECT {}, geom FROM {table} WHERE {key} = {number} ORDER BY fid", field_list(schema));
+        let feature = |row: &rusqlite::Row| {
+            let values = values(row, schema.fields.iter().map(|field| field.1))?;
+            let geometry = match row.get_ref(schema.fields.len())? {
+                ValueRef::Blob(blob) => Some(Geometry::read_wkb(blob.get(WKB_START..).unwrap_or_default())),
+                _ => None,
+            };
+            Ok(geometry.transpose().map(|geometry| Feature { geometry, values }))
+        };
+        let features =
+            self.with(|sqlite| sqlite.prepare(&sql)?.query_map([], feature)?.collect::<rusqlite::Result<Result<_>>>())?;
+        Ok(Layer { schema, features: features? })
+    }
+}

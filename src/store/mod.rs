@@ -1,0 +1,152 @@
+//! Keeps the versions of a network and the runs made on them, in PostGIS or a GeoPackage.
+//!
+//! What is stored is decided here and in `versions` and `runs`, once. A [`Backend`] only moves rows.
+
+mod address;
+mod geopackage;
+mod libpq;
+mod parts;
+mod postgis;
+mod runs;
+mod versions;
+
+pub use address::Address;
+pub use runs::StoredRun;
+pub use versions::Dataset;
+
+use crate::error::{Code, Error, Result};
+use crate::layer::{Kind, Layer, Schema, Value};
+
+/// The newest format. Each back end has one migration for each number up to it.
+const FORMAT: usize = 1;
+/// How long a writer waits for another before it gives up.
+const PATIENCE: std::time::Duration = std::time::Duration::from_secs(30);
+
+/// The rows of one table that belong to one run or version.
+#[derive(Clone, Copy)]
+struct Slice<'a> {
+    table: &'a str,
+    key: &'a str,
+    number: i64,
+}
+
+trait Backend {
+    /// Starts a transaction that sees one state of the store. Only one may be writing at a time.
+    fn begin(&mut self, writing: bool) -> Result<()>;
+    fn commit(&mut self) -> Result<()>;
+    fn roll_back(&mut self);
+    /// Whether firesite's tables are there.
+    fn is_set_up(&mut self) -> Result<bool>;
+    /// Brings the tables from a format to the next. Format 0 is no tables.
+    fn migrate(&mut self, from: usize) -> Result<()>;
+    /// Runs a statement whose parameters are `$1`, `$2` and so on, in that order.
+    fn query(&mut self, sql: &str, parameters: &[Value], kinds: &[Kind]) -> Result<Vec<Vec<Value>>>;
+    fn append(&mut self, slice: Slice, layer: &Layer) -> Result<()>;
+    fn read(&mut self, slice: Slice, schema: &'static Schema) -> Result<Layer>;
+}
+
+pub struct Store {
+    backend: Box<dyn Backend>,
+    label: String,
+}
+
+/// An open transaction. Dropped without a commit, it rolls back.
+pub struct Transaction<'a> {
+    backend: &'a mut dyn Backend,
+    label: &'a str,
+}
+
+impl Store {
+    /// Connects. Nothing is created until something is written.
+    pub fn open(address: &Address, schema: &str) -> Result<Store> {
+        let label = address.to_string();
+        let backend: Box<dyn Backend> = match address {
+            Address::GeoPackage(path) => Box::new(geopackage::GeoPackage::open(path)?),
+            Address::Postgres(connection) => Box::new(postgis::Postgis::connect(connection.expose(), schema, &label)?),
+        };
+        Ok(Store { backend, label })
+    }
+
+    fn begin(&mut self, writing: bool) -> Result<(Transaction<'_>, usize)> {
+        let mut transaction = Transaction { backend: self.backend.as_mut(), label: &self.label };
+        transaction.backend.begin(writing)?;
+        let set_up = transaction.backend.is_set_up()?;
+        let format = if set_up { transaction.number("SELECT format FROM firesite_store")? as usize } else { 0 };
+        if format > FORMAT {
+            let cause = format!(
+                "the store {} is in format {format}, and this firesite knows up to {FORMAT}",
+                transaction.label
+            );
+            return Err(Error::new(Code::StoreFormat, cause, "Install a newer firesite."));
+        }
+        Ok((transaction, format))
+    }
+
+    /// A view of the store; None if it holds nothing yet.
+    pub fn read(&mut self) -> Result<Option<Transaction<'_>>> {
+        let (transaction, format) = self.begin(false)?;
+        Ok((format > 0).then_some(transaction))
+    }
+
+    /// Takes the store for writing, and sets it up or migrates it in the same transaction.
+    pub fn write(&mut self) -> Result<Transaction<'_>> {
+        let (transaction, format) = self.begin(true)?;
+        for from in format..FORMAT {
+            transaction.backend.migrate(from)?;
+        }
+        Ok(transaction)
+    }
+
+    /// The error for a store that was expected to hold something.
+    pub fn is_empty_error(&self) -> Error {
+        let remedy = "Check --store and --schema, or load it with `firesite ingest --roads …`.";
+        Error::new(Code::MissingInput, format!("the store {} holds no network or run", self.label), remedy)
+    }
+}
+
+impl Transaction<'_> {
+    pub fn commit(self) -> Result<()> {
+        crate::interrupt::check()?;
+        self.backend.commit()
+    }
+
+    fn number(&mut self, sql: &str) -> Result<i64> {
+        match self.backend.query(sql, &[], &[Kind::Integer])?.concat()[..] {
+            [Value::Integer(number)] => Ok(number),
+            _ => Err(Error::damaged_store(format!("the table firesite_store in {} must have one row", self.label))),
+        }
+    }
+
+    /// The next value of one of the store's counters.
+    fn next(&mut self, counter: &str) -> Result<i64> {
+        self.number(&format!("UPDATE firesite_store SET {counter} = {counter} + 1 RETURNING {counter}"))
+    }
+}
+
+impl Drop for Transaction<'_> {
+    fn drop(&mut self) {
+        self.backend.roll_back();
+    }
+}
+
+fn now() -> Value {
+    jiff::Timestamp::now().strftime("%Y-%m-%dT%H:%M:%SZ").to_string().into()
+}
+
+fn field_list(schema: &Schema) -> String {
+    schema.fields.iter().map(|field| field.0).collect::<Vec<_>>().join(", ")
+}
+
+fn busy(label: &str) -> Error {
+    Error::new(
+        Code::StoreBusy,
+        format!("the store {label} is busy"),
+        "Try again when the other program has finished writing.",
+    )
+}
+
+fn foreign_table(label: &str, detail: &str) -> Error {
+    let cause =
+        format!("the store {label} has a table that firesite did not make, under a name that it needs: {detail}");
+    Error::new(Code::ForeignTable, cause, "Use a GeoPackage or a --schema of its own for the store.")
+}

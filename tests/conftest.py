@@ -1,0 +1,52 @@
+"""Fixtures for the end-to-end tests, which run the real program on real files and a real server."""
+
+import os
+from pathlib import Path
+
+import pytest
+
+from support.cluster import Cluster
+from support.program import ROOT, firesite
+
+
+@pytest.fixture(autouse=True)
+def _in_a_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in [name for name in os.environ if name.startswith("PG") or name == "FIRESITE_STORE"]:
+        monkeypatch.delenv(name)
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of public data with known answers."""
+    folder = Path(ROOT, os.environ.get("FIRESITE_DATA", "../shared/data")).resolve()
+    if not folder.is_dir():
+        give_up = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
+        give_up(f"NOT TESTED ON REAL DATA: {folder} is missing. Set FIRESITE_DATA.")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def town(tmp_path_factory):
+    """The folder of the sample town."""
+    folder = tmp_path_factory.mktemp("town")
+    firesite("sample", folder)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def cluster():
+    with Cluster() as running:
+        yield running
+
+
+@pytest.fixture
+def database(cluster):
+    """A new database with PostGIS."""
+    return cluster.new_database()
+
+
+@pytest.fixture(params=["geopackage", "postgis"])
+def store(request, tmp_path):
+    """The address of an empty store of each kind."""
+    return request.getfixturevalue("database").url if request.param == "postgis" else str(tmp_path / "store.gpkg")

@@ -1,0 +1,84 @@
+"""A throwaway PostgreSQL server on the loopback address, which asks for a password."""
+
+import itertools
+import os
+import shutil
+import socket
+import subprocess
+import tempfile
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+
+import psycopg2
+
+USER = "planner"
+PASSWORD = "hose-and-ladder"
+
+
+@dataclass
+class Database:
+    port: int
+    name: str
+
+    @property
+    def url(self):
+        return f"postgresql://{USER}:{PASSWORD}@127.0.0.1:{self.port}/{self.name}"
+
+    def connect(self):
+        return closing(psycopg2.connect(self.url))
+
+    def sql(self, statement, *parameters):
+        with self.connect() as connection:
+            connection.autocommit = True
+            cursor = connection.cursor()
+            cursor.execute(statement, parameters or None)
+            return cursor.fetchall() if cursor.description else None
+
+
+class Cluster:
+    def __enter__(self):
+        self.folder = Path(tempfile.mkdtemp(prefix="firesite-postgres-"))
+        self._programs = max(Path("/usr/lib/postgresql").glob("*/bin"), key=lambda path: float(path.parent.name))
+        # PostgreSQL refuses to run as root.
+        self._owner = "postgres" if os.geteuid() == 0 else None
+        self._numbers = itertools.count()
+        if self._owner:
+            shutil.chown(self.folder, self._owner)
+        with socket.socket() as probe:
+            probe.bind(("127.0.0.1", 0))
+            self.port = probe.getsockname()[1]
+        (self.folder / "password").write_text(PASSWORD)
+        self.certificate = self.folder / "server.crt"
+        self._run(
+            *["openssl", "req", "-x509", "-newkey", "rsa:2048", "-nodes", "-subj", "/CN=localhost"],
+            *["-addext", "subjectAltName=DNS:localhost", "-keyout", "server.key", "-out", self.certificate],
+        )
+        initdb = ["-U", USER, "--pwfile=password", "--auth=scram-sha-256", "-E", "UTF8", "--no-locale", "--no-sync"]
+        self._run(self._programs / "initdb", "data", *initdb)
+        settings = (
+            f"-p {self.port} -h 127.0.0.1 -k {self.folder} -F -c ssl=on"
+            f" -c ssl_cert_file={self.certificate} -c ssl_key_file={self.folder}/server.key"
+        )
+        self._run(self._programs / "pg_ctl", "start", "-w", "-D", "data", "-l", "log", "-o", settings)
+        self.admin = Database(self.port, "postgres")
+        try:
+            self.admin.sql("CREATE DATABASE gis")
+            Database(self.port, "gis").sql("CREATE EXTENSION postgis")
+        except psycopg2.Error:
+            self.__exit__()
+            raise
+        return self
+
+    def __exit__(self, *_):
+        self._run(self._programs / "pg_ctl", "stop", "-w", "-D", "data", "-m", "immediate")
+        shutil.rmtree(self.folder)
+
+    def _run(self, *command):
+        done = subprocess.run(command, cwd=self.folder, user=self._owner, capture_output=True, text=True)
+        assert done.returncode == 0, done.stdout + done.stderr
+
+    def new_database(self, template="gis"):
+        name = f"city{next(self._numbers)}"
+        self.admin.sql(f"CREATE DATABASE {name} TEMPLATE {template}")
+        return Database(self.port, name)
