@@ -17,6 +17,8 @@ pub enum Shape {
     Point,
     Line,
     Area,
+    /// A plain table.
+    None,
 }
 
 /// A layer's name and fields.

@@ -209,11 +209,14 @@ pub struct OutputFlags {
     /// Write the layers here: a .gpkg, or any format that GDAL writes
     #[arg(long, short, value_name = "FILE")]
     output: Option<PathBuf>,
+    /// Write a report here, as one HTML file
+    #[arg(long, value_name = "FILE")]
+    report: Option<PathBuf>,
 }
 
 impl From<OutputFlags> for Outputs {
     fn from(flags: OutputFlags) -> Outputs {
-        Outputs { output: flags.output }
+        Outputs { output: flags.output, report: flags.report }
     }
 }
 
@@ -221,6 +224,9 @@ impl From<OutputFlags> for Outputs {
 pub struct AnalysisFlags {
     #[command(flatten)]
     outputs: OutputFlags,
+    /// A credit for your own data, to print in the report; OpenStreetMap's is added by itself
+    #[arg(long, value_name = "TEXT")]
+    credit: Vec<String>,
     #[command(flatten)]
     goal: GoalFlags,
     #[command(flatten)]
@@ -232,6 +238,12 @@ pub struct AnalysisFlags {
 impl From<AnalysisFlags> for Analysis {
     fn from(flags: AnalysisFlags) -> Analysis {
         let goal = Goal { objective: flags.goal.objective, within: flags.goal.within };
-        Analysis { inputs: flags.inputs.into(), costs: flags.costs.into(), goal, outputs: flags.outputs.into() }
+        Analysis {
+            inputs: flags.inputs.into(),
+            costs: flags.costs.into(),
+            goal,
+            credit: flags.credit,
+            outputs: flags.outputs.into(),
+        }
     }
 }

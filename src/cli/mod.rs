@@ -6,6 +6,7 @@ mod evaluate;
 mod flags;
 mod ingest;
 mod plan;
+mod report;
 mod runs;
 mod sample;
 mod terminal;
@@ -67,10 +68,14 @@ enum Command {
     Ingest(Box<ingest::Arguments>),
     /// List, show, export and delete stored runs
     Runs(runs::Arguments),
+    /// Write a stored run's report
+    Report(report::Arguments),
     /// Write a made-up town's input files
     Sample(sample::Arguments),
     /// Print the OSM profile, to edit and pass to --profile
     Profile,
+    /// Print a shell's completion script
+    Completions { shell: clap_complete::Shell },
 }
 
 pub fn run(arguments: Vec<OsString>) -> u8 {
@@ -114,6 +119,13 @@ fn dispatch(arguments: Arguments, journal: &Journal) -> Result<Outcome> {
         Command::Ingest(ingest) => ingest.run(&store, journal),
         Command::Runs(runs) => runs.run(&store, journal),
         Command::Sample(sample) => sample.run(journal),
+        Command::Report(report) => report.run(&store, journal),
         Command::Profile => Ok(Outcome { text: FIRE_ENGINE.into(), json: FIRE_ENGINE.into() }),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "firesite", &mut script);
+            let text = String::from_utf8_lossy(&script).into_owned();
+            Ok(Outcome { json: text.as_str().into(), text })
+        }
     }
 }

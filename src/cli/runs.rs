@@ -40,9 +40,9 @@ impl Arguments {
         match self.action.unwrap_or(Action::List) {
             Action::List => runs::list(store),
             Action::Show { id } => runs::show(store, id),
-            Action::Export { id, outputs } => match outputs.into() {
-                Outputs { output: None } => {
-                    Err(Error::argument("there is nowhere to export to", "Give --output FILE."))
+            Action::Export { id, outputs } => match Outputs::from(outputs) {
+                outputs if outputs.is_empty() => {
+                    Err(Error::argument("there is nowhere to export to", "Give --output or --report."))
                 }
                 outputs => runs::export(store, id, &outputs, journal),
             },

@@ -1,5 +1,6 @@
 //! Layers into any vector format that GDAL writes.
 
+use super::styles::STYLES;
 use super::{Draft, Guard};
 use crate::error::{Caution, Code, Error, Result};
 use crate::gdal_log;
@@ -46,7 +47,7 @@ pub fn check_destination(target: &Path, schemas: &[&Schema], guard: &mut Guard) 
         return Ok(());
     };
     let is_ours = |layer: &gdal::vector::Layer| match driver.short_name().as_str() {
-        "GPKG" => layer.name() == "layer_styles" || layer.metadata_item("DESCRIPTION", "").as_deref() == Some(MARK),
+        "GPKG" => layer.name() == STYLES.name || layer.metadata_item("DESCRIPTION", "").as_deref() == Some(MARK),
         _ => schemas.iter().any(|schema| schema.name == layer.name()),
     };
     let mut foreign: Vec<String> =
@@ -65,7 +66,8 @@ pub fn check_destination(target: &Path, schemas: &[&Schema], guard: &mut Guard) 
     Err(Error::new(Code::ForeignTable, cause, "Write to a new file."))
 }
 
-pub fn draft_layers(target: &Path, layers: &[Layer], journal: &Journal) -> Result<Draft> {
+/// The styles go in where the format holds them.
+pub fn draft_layers(target: &Path, layers: &[Layer], styles: Option<Layer>, journal: &Journal) -> Result<Draft> {
     let (driver, draft) = (driver_for(target)?, Draft::beside(target)?);
     if driver.short_name() == "ESRI Shapefile" {
         journal.warn(
@@ -73,9 +75,10 @@ pub fn draft_layers(target: &Path, layers: &[Layer], journal: &Journal) -> Resul
             "A Shapefile cuts field names to ten letters and holds no styles; a .gpkg keeps both.",
         );
     }
+    let layers: Vec<&Layer> = layers.iter().chain(styles.as_ref().filter(|_| driver.short_name() == "GPKG")).collect();
     let file = |layer: &Layer| file_for(target, &driver, layer.schema);
     for together in layers.chunk_by(|a, b| file(a) == file(b)) {
-        let path = draft.path_of(&file(&together[0]));
+        let path = draft.path_of(&file(together[0]));
         let written = write_file(&driver, &path, together, journal).map_err(gdal_log::explain);
         if let Some(reason) = written.err().or_else(gdal_log::failure) {
             return Err(Error::cannot_write(target, reason));
@@ -84,7 +87,7 @@ pub fn draft_layers(target: &Path, layers: &[Layer], journal: &Journal) -> Resul
     Ok(draft)
 }
 
-fn write_file(driver: &Driver, path: &Path, layers: &[Layer], journal: &Journal) -> gdal::errors::Result<()> {
+fn write_file(driver: &Driver, path: &Path, layers: &[&Layer], journal: &Journal) -> gdal::errors::Result<()> {
     let (format, mut dataset) = (driver.short_name(), driver.create_vector_only(path)?);
     let write_all = |dataset: &mut Dataset| {
         layers.iter().enumerate().try_for_each(|(done, layer)| {
@@ -116,6 +119,7 @@ fn write_layer(dataset: &mut Dataset, format: &str, layer: &Layer) -> gdal::erro
         Shape::Point => OGRwkbGeometryType::wkbPoint,
         Shape::Line => OGRwkbGeometryType::wkbLineString,
         Shape::Area => OGRwkbGeometryType::wkbMultiPolygon,
+        Shape::None => OGRwkbGeometryType::wkbNone,
     };
     let crs = gdal_log::crs("EPSG:4326")?;
     let target =

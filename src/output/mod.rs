@@ -4,7 +4,11 @@ pub mod faults;
 mod files;
 mod gdal_writer;
 pub mod layers;
+mod palette;
+pub mod report;
+pub mod styles;
 pub mod summary;
+mod template;
 pub mod text;
 
 pub use files::{Draft, Guard};

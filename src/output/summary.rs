@@ -80,7 +80,26 @@ pub struct Extent {
     pub weight: String,
 }
 
+impl Summary {
+    /// The bands, the quickest first.
+    pub fn limits(&self) -> Vec<f64> {
+        let mut limits: Vec<f64> = self.plan.metrics.coverage.iter().map(|band| band.limit).collect();
+        limits.sort_by(f64::total_cmp);
+        limits
+    }
 
+    /// Today's figures, where the plan differs from today.
+    pub fn before(&self) -> Option<&Metrics> {
+        self.baseline.as_ref().filter(|_| self.plan.sites.iter().any(|site| site.status != SiteStatus::Existing))
+    }
+}
+
+impl Site {
+    /// Its name, or its id if it has none.
+    pub fn label(&self) -> &str {
+        if self.name.is_empty() { &self.id } else { &self.name }
+    }
+}
 
 impl Plan {
     pub fn with_status(&self, status: SiteStatus) -> impl Iterator<Item = &Site> {

@@ -28,11 +28,13 @@ pub fn headline(summary: &Summary) -> String {
 
 /// How good the plan is known to be; None for a layout that was only scored.
 pub fn verdict(summary: &Summary) -> Option<String> {
-    let among = format!(
-        "for the objective '{}' among {}",
-        summary.objective,
-        count(summary.study.candidates, "candidate site")
-    );
+    let aim = match summary.objective.as_str() {
+        "mean" => "the lowest mean",
+        "max" => "the worst-served place",
+        "coverage" => "coverage",
+        other => &format!("the objective '{other}'"),
+    };
+    let among = format!("for {aim}, among {}", count(summary.study.candidates, "candidate site"));
     (summary.command == "plan").then(|| match (summary.status, summary.plan.gap) {
         (Status::Optimal, _) => format!("This plan is proven best {among}."),
         (Status::Feasible, Some(gap)) => {
@@ -48,8 +50,7 @@ fn percent_up(gap: f64) -> String {
 }
 
 pub fn comparisons(summary: &Summary) -> Vec<Comparison> {
-    let unchanged = summary.plan.sites.iter().all(|site| site.status == SiteStatus::Existing);
-    let (before, after) = (summary.baseline.as_ref().filter(|_| !unchanged), &summary.plan.metrics);
+    let (before, after) = (summary.before(), &summary.plan.metrics);
     let row = |measure: &str, show: &dyn Fn(&Metrics) -> String| Comparison {
         measure: measure.into(),
         before: before.map(show),
@@ -68,7 +69,7 @@ pub fn comparisons(summary: &Summary) -> Vec<Comparison> {
         }));
     }
     type Weight = fn(&Metrics) -> f64;
-let flagged: [(&str, Weight); 2] =
+    let flagged: [(&str, Weight); 2] =
         [("No route, estimated", |metrics| metrics.estimated_weight), ("Unserved", |metrics| metrics.unserved_weight)];
     for (measure, weight) in flagged {
         if before.into_iter().chain([after]).any(|metrics| weight(metrics) > 0.0) {
@@ -114,10 +115,10 @@ pub fn describe(summary: &Summary) -> String {
 
     let (study, metrics) = (&summary.study, &summary.plan.metrics);
     text += &format!(
-        "Demand: {} {} at {}.",
+        "Demand: {}, with a weight of {} ({}).",
+        count(study.demand_points, "point"),
         amount(metrics.total_weight),
-        study.weight,
-        count(study.demand_points, "point")
+        study.weight
     );
     text += &metrics.worst_demand.as_ref().map(|id| format!(" The worst served is '{id}'.")).unwrap_or_default();
     text += "\n";

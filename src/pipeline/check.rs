@@ -9,7 +9,7 @@ use super::snapping::{FAR_SNAP, snap_all};
 use crate::error::Result;
 use crate::network::{Traveller, faults};
 use crate::output::text::columns;
-use crate::output::{draft_layers, faults as layers};
+use crate::output::{draft_layers, faults as layers, styles};
 use crate::progress::{Journal, Stage};
 use crate::text::{grouped, percent};
 use crate::units::{Metres, Unit};
@@ -25,7 +25,7 @@ pub struct CheckOptions {
 }
 
 pub fn check(options: &CheckOptions, store: &StoreOptions, journal: &Journal) -> Result<Outcome> {
-    let outputs = Outputs { output: options.output.clone() };
+    let outputs = Outputs { output: options.output.clone(), report: None };
     check_outputs(&outputs, &layers::CHECK_LAYERS, options.inputs.sources().filter_map(|source| source.path()), store)?;
     let mut store = store.open()?;
     let loaded = load(&options.inputs, store.as_mut(), journal)?;
@@ -57,7 +57,11 @@ pub fn check(options: &CheckOptions, store: &StoreOptions, journal: &Journal) ->
     ];
 
     journal.enter(Stage::Write);
-    let drafts = options.output.iter().map(|output| draft_layers(output, &found, journal)).collect::<Result<_>>()?;
+    let drafts = options
+        .output
+        .iter()
+        .map(|output| draft_layers(output, &found, Some(styles::for_check()?), journal))
+        .collect::<Result<_>>()?;
     let mut version = loaded.version;
     // With nothing to ingest, a role that may only read can check.
     let store = store.as_mut().filter(|_| version.is_none());

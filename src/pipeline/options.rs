@@ -119,6 +119,13 @@ pub struct Goal {
 #[derive(Clone, Debug, Default)]
 pub struct Outputs {
     pub output: Option<PathBuf>,
+    pub report: Option<PathBuf>,
+}
+
+impl Outputs {
+    pub fn is_empty(&self) -> bool {
+        self.output.is_none() && self.report.is_none()
+    }
 }
 
 /// What `plan` and `evaluate` have in common.
@@ -130,6 +137,8 @@ pub struct Analysis {
     pub costs: CostOptions,
     #[serde(flatten)]
     pub goal: Goal,
+    /// Whose data it is.
+    pub credit: Vec<String>,
     #[serde(skip)]
     pub outputs: Outputs,
 }

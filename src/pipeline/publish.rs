@@ -6,8 +6,9 @@ use super::options::{Outputs, StoreOptions};
 use crate::error::{Error, Result};
 use crate::interrupt;
 use crate::layer::{Layer, Schema};
+use crate::output::report::{Run, report};
 use crate::output::summary::Summary;
-use crate::output::{Draft, Guard, check_destination, draft_layers, text};
+use crate::output::{Draft, Guard, check_destination, draft_layers, styles, text};
 use crate::progress::{Journal, Stage};
 use crate::store::{Address, Store, Transaction};
 use std::path::{Path, PathBuf};
@@ -24,6 +25,7 @@ pub fn check_outputs<'a>(
     if let Some(Address::GeoPackage(path)) = &store.address {
         guard.protect(path);
     }
+    outputs.report.iter().try_for_each(|report| guard.claim(report))?;
     outputs.output.iter().try_for_each(|output| check_destination(output, schemas, &mut guard))
 }
 
@@ -55,9 +57,18 @@ pub fn store_version(loaded: &Loaded, transaction: &mut Transaction) -> Result<(
 }
 
 /// The files of a run, ready to publish.
-pub fn draft_run(layers: &[Layer], outputs: &Outputs, journal: &Journal) -> Result<Vec<Draft>> {
+pub fn draft_run(run: Run, outputs: &Outputs, journal: &Journal) -> Result<Vec<Draft>> {
     journal.enter(Stage::Write);
-    outputs.output.iter().map(|output| draft_layers(output, layers, journal)).collect()
+    let (layers, page) = rayon::join(
+        || {
+            outputs
+                .output
+                .as_ref()
+                .map(|path| draft_layers(path, run.layers, Some(styles::for_run(run.summary)?), journal))
+        },
+        || outputs.report.as_ref().map(|path| Draft::of_text(path, &report(run)?)),
+    );
+    layers.into_iter().chain(page).collect()
 }
 
 pub fn publish_run(
@@ -69,7 +80,8 @@ pub fn publish_run(
     journal: &Journal,
 ) -> Result<Outcome> {
     (summary.warnings, summary.timings) = (journal.warnings(), journal.timings());
-    let drafts = draft_run(layers, outputs, journal)?;
+    let network = loaded.and_then(|loaded| loaded.dataset.network.as_ref());
+    let drafts = draft_run(Run { summary: &summary, layers, network }, outputs, journal)?;
     let files = publish(drafts, store, |transaction| {
         let id = transaction.next_run_id()?;
         summary.run_id = Some(id);

@@ -1,10 +1,11 @@
-//! `runs`: lists, shows, exports and deletes stored runs.
+//! `runs` and `report`: lists, shows, exports and deletes stored runs.
 
 use super::Outcome;
 use super::options::{Outputs, StoreOptions};
 use super::publish::{check_outputs, draft_run, outcome_of, publish};
 use crate::error::{Error, Result};
 use crate::output::layers::RUN_LAYERS;
+use crate::output::report::Run;
 use crate::output::summary::{FORMAT, Summary};
 use crate::output::text::{columns, headline};
 use crate::progress::Journal;
@@ -56,18 +57,20 @@ pub fn show(store: &StoreOptions, id: Option<i64>) -> Result<Outcome> {
 
 /// Writes a stored run's files, without solving again.
 pub fn export(store: &StoreOptions, id: Option<i64>, outputs: &Outputs, journal: &Journal) -> Result<Outcome> {
-    let (summary, layers) = view(store, |view| {
+    let (summary, layers, network) = view(store, |view| {
         let run = view.run(id)?;
-        Ok((
-            summary_of(&run)?,
-            RUN_LAYERS.iter().map(|schema| view.run_layer(run.id, schema)).collect::<Result<Vec<_>>>()?,
-        ))
+        let layers = RUN_LAYERS.iter().map(|schema| view.run_layer(run.id, schema)).collect::<Result<Vec<_>>>()?;
+        let summary = summary_of(&run)?;
+        let mapped = summary.network_version.filter(|_| outputs.report.is_some());
+        let version = mapped.map(|number| view.version(Some(number))).transpose()?.flatten();
+        Ok((summary, layers, version.map(|version| view.network(&version)).transpose()?.flatten()))
     })?;
     let sources = ["roads", "stations", "demand", "candidates", "boundary", "with", "matrix"];
     let sources = sources.iter().filter_map(|flag| summary.settings.get(*flag)?.as_str()?.parse().ok());
     let sources: Vec<super::Source> = sources.collect();
     check_outputs(outputs, &RUN_LAYERS, sources.iter().filter_map(|source| source.path()), store)?;
-    let files = publish(draft_run(&layers, outputs, journal)?, None, |_| Ok(()))?;
+    let run = Run { summary: &summary, layers: &layers, network: network.as_ref() };
+    let files = publish(draft_run(run, outputs, journal)?, None, |_| Ok(()))?;
     Ok(Outcome { text: String::new(), ..outcome_of(&summary)? }.with_files(&files))
 }
 

@@ -27,7 +27,7 @@ pub fn sample(folder: &Path, size: Size, seed: u64, journal: &Journal) -> Result
     for layer in invent(size, seed) {
         let path = folder.join(format!("{}.gpkg", layer.schema.name));
         check_destination(&path, &[layer.schema], &mut Guard::default())?;
-        drafts.push(draft_layers(&path, &[layer], journal)?);
+        drafts.push(draft_layers(&path, &[layer], None, journal)?);
     }
     let files = publish(drafts, None, |_| Ok(()))?;
     let mut outcome = Outcome { text: String::new(), json: serde_json::json!({ "format": FORMAT }) }.with_files(&files);

@@ -93,9 +93,9 @@ pub fn run<J: Job>(job: &J, store_options: &StoreOptions, journal: &Journal) -> 
 
     let scene = Scene { study, costs, analysis, bands, objective };
     let layout = job.lay_out(&scene, journal)?;
-    let with_layers = store.is_some() || outputs.output.is_some();
+    let with_layers = store.is_some() || !outputs.is_empty();
     let (mut summary, layers) = conclude::conclude(J::COMMAND, &scene, &layout, with_layers, journal)?;
-    summary.credits = loaded.credits();
+    summary.credits = [loaded.credits(), analysis.credit.clone()].concat();
     summary.settings = set_flags(&loaded.recipe.inputs).into_iter().chain(set_flags(job)).collect();
     publish_run(summary, &layers, outputs, store.as_mut(), Some(&loaded).filter(|_| options.matrix.is_none()), journal)
 }

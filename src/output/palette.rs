@@ -1,0 +1,27 @@
+//! The colours of the styles and the report, chosen to stay apart for colour-blind readers and in grey print.
+
+pub const EXISTING: &str = "#1a1a2e";
+pub const NEW: &str = "#d55e00";
+pub const CLOSED: &str = "#767676";
+pub const FAULT: &str = "#cc3311";
+
+/// From Paul Tol's muted scheme.
+const GROUPS: [&str; 9] =
+    ["#332288", "#cc6677", "#117733", "#88ccee", "#882255", "#999933", "#44aa99", "#aa4499", "#ddcc77"];
+/// From ColorBrewer's yellow-green-blue, dark to light.
+const RAMP: [[f64; 3]; 3] = [[65.0, 150.0, 196.0], [127.0, 205.0, 187.0], [237.0, 248.0, 177.0]];
+
+pub fn group(index: usize) -> &'static str {
+    GROUPS[index % GROUPS.len()]
+}
+
+/// The colour of a band, the quickest first.
+pub fn band(index: usize, bands: usize) -> String {
+    let along = 2.0 * index as f64 / (bands.max(2) - 1) as f64;
+    let step = (along as usize).min(1);
+    let [red, green, blue] = [0, 1, 2].map(|channel| {
+        let (from, to) = (RAMP[step][channel], RAMP[step + 1][channel]);
+        (from + (to - from) * (along - step as f64)) as u8
+    });
+    format!("#{red:02x}{green:02x}{blue:02x}")
+}

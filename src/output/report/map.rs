@@ -1,0 +1,148 @@
+//! What goes on the report's maps.
+
+use super::Run;
+use super::charts::round_up;
+use super::paths::{View, WIDTH};
+use crate::ground::{LonLat, Xy};
+use crate::network::Link;
+use crate::output::summary::{Site, SiteStatus};
+use crate::output::{layers, palette};
+use crate::units::Unit;
+use serde_json::{Value, json};
+
+/// Beyond this many links in view, only the main roads are drawn.
+const MOST_LINKS: usize = 120_000;
+const MOST_DOTS: usize = 3000;
+const MOST_CLOSE_UPS: usize = 6;
+/// The metres across a close-up.
+const CLOSE_UP: f64 = 2500.0;
+
+fn position(site: &Site) -> Option<LonLat> {
+    Some(LonLat::new(site.lon?, site.lat?))
+}
+
+/// The whole study area and, where that is too large to show a street, a close-up of each new site. Null if nothing
+/// has a position.
+pub fn draw(run: Run) -> Value {
+    let plan = &run.summary.plan;
+    // A far-off station that serves nobody would only shrink the map.
+    let relevant = plan.sites.iter().filter(|site| site.status != SiteStatus::Existing || site.load > 0.0);
+    let points: Vec<LonLat> =
+        run.demand().filter_map(|(row, _)| row.point()).chain(relevant.filter_map(position)).collect();
+    if points.is_empty() {
+        return Value::Null;
+    }
+    let view = View::fitting(&points);
+    let is_large = view.metres_per_unit * WIDTH > 6.0 * CLOSE_UP && run.network.is_some();
+    let close_ups =
+        plan.with_status(SiteStatus::New).zip(1_u32..).take(if is_large { MOST_CLOSE_UPS } else { 0 }).filter_map(
+            |(site, number)| {
+                let view = View::around(position(site)?, [CLOSE_UP, CLOSE_UP * 0.75]);
+                Some(json!({ "number": number, "label": site.label(), "map": sheet(run, &view, &["plan"]) }))
+            },
+        );
+    json!({ "whole": sheet(run, &view, &["plan", "baseline"]), "close_ups": close_ups.collect::<Vec<_>>() })
+}
+
+fn sheet(run: Run, view: &View, scenarios: &[&str]) -> Value {
+    let limits = run.summary.limits();
+    let rings = |rows: &mut dyn Iterator<Item = crate::layer::Row>| {
+        rows.map(|row| view.path(row.polygons().iter().flatten().map(Vec::as_slice), true)).collect::<String>()
+    };
+    let bands = scenarios.iter().map(|&scenario| {
+        let widest_first = limits.iter().enumerate().rev().map(|(index, &limit)| {
+            let mut rows = run
+                .rows(&layers::COVERAGE)
+                .filter(|row| row.text("scenario") == scenario && row.real("band") == Some(limit));
+            json!({ "colour": palette::band(index, limits.len()), "path": rings(&mut rows) })
+        });
+        (scenario.to_owned(), widest_first.collect::<Value>())
+    });
+    let metres = round_up(view.metres_per_unit * WIDTH / 10.0);
+    let [streets, main_roads] = roads(run, view);
+    json!({
+        "height": view.height,
+        "bands": bands.collect::<serde_json::Map<_, _>>(),
+        "land": rings(&mut run.rows(&layers::DISTRICTS)),
+        "streets": streets,
+        "main_roads": main_roads,
+        "street_width": (16.0 / view.metres_per_unit).clamp(0.7, 7.0),
+        "dots": dots(run, view),
+        "stations": stations(run, view),
+        "scale": { "length": (metres / view.metres_per_unit).round(), "label": Unit::Metres.show(metres) },
+    })
+}
+
+/// The streets, and the main roads: those faster than most.
+fn roads(run: Run, view: &View) -> [String; 2] {
+    let links = run.network.iter().flat_map(|network| &network.links).filter(|link| !link.tunnel);
+    let speed = |link: &Link| {
+        link.seconds.into_iter().flatten().map(|time| (3.6 * link.metres / time.max(0.001)).round()).fold(0.0, f64::max)
+    };
+    let mut speeds: Vec<f64> = links.clone().map(speed).collect();
+    speeds.sort_by(f64::total_cmp);
+    let usual = speeds.get(speeds.len() * 3 / 4).copied().unwrap_or(0.0);
+    let crowded = links.clone().filter(|link| view.shows(view.place(link.points[0]))).count() > MOST_LINKS;
+    [false, true].map(|main| {
+        let drawn = links
+            .clone()
+            .filter(|link| (speed(link) > usual) == main && (main || !crowded || speeds.last() == Some(&usual)));
+        view.path(drawn.map(|link| link.points.as_slice()), false)
+    })
+}
+
+/// The demand that the bands do not show: all of it where there are none, else that with no route or no station.
+fn dots(run: Run, view: &View) -> Vec<Value> {
+    let (limits, has_land) = (run.summary.limits(), run.rows(&layers::DISTRICTS).next().is_some());
+    let dots = run.demand().filter_map(|(row, _)| {
+        let cost = row.real("cost").filter(|_| !row.flag("estimated"));
+        let band = |cost: f64| {
+            limits
+                .iter()
+                .position(|&limit| cost <= limit)
+                .map_or("#dddddd".into(), |band| palette::band(band, limits.len()))
+        };
+        let at = Some(view.place(row.point()?)).filter(|&at| view.shows(at) && (cost.is_none() || !has_land))?;
+        Some((at.map(|units| units as i32), cost.map(band)))
+    });
+    let mut taken = rustc_hash::FxHashSet::default();
+    let dots = dots.filter(|(at, _)| taken.insert(at.map(|units| units / 8)));
+    dots.take(MOST_DOTS).map(|([x, y], colour)| json!({ "x": x, "y": y, "colour": colour })).collect()
+}
+
+/// The stations, each with its label on a side where that covers nothing else, if there is one.
+fn stations(run: Run, view: &View) -> Vec<Value> {
+    const LINE: f64 = 34.0;
+    let by_importance = [SiteStatus::New, SiteStatus::Closed, SiteStatus::Existing].into_iter();
+    let sites = by_importance.flat_map(|status| run.summary.plan.with_status(status).zip(1_u32..));
+    let sites: Vec<(&Site, u32, Xy)> = sites
+        .filter_map(|(site, number)| Some((site, number, view.place(position(site)?))))
+        .filter(|site| view.shows(site.2))
+        .collect();
+    let mut boxes: Vec<[f64; 4]> = sites.iter().map(|(.., [x, y])| [x - 20.0, x + 20.0, y - 20.0, y + 20.0]).collect();
+    let marks = sites.iter().map(|&(site, number, [x, y])| {
+        let mut label: String = site.name.chars().take(34).collect();
+        label.extend((label.len() < site.name.len()).then_some('…'));
+        let label = if label.is_empty() && site.status != SiteStatus::New { site.id.clone() } else { label };
+        let (width, gap) =
+            (18.0 * label.chars().count() as f64, if site.status == SiteStatus::New { 34.0 } else { 24.0 });
+        let sides = [
+            ("start", x + gap, y, 0.0),
+            ("end", x - gap, y, 1.0),
+            ("middle", x, y - gap - 16.0, 0.5),
+            ("middle", x, y + gap + 16.0, 0.5),
+        ];
+        let side = sides.into_iter().find_map(|(anchor, x, y, lead)| {
+            let area = [x - lead * width, x + (1.0 - lead) * width, y - LINE / 2.0, y + LINE / 2.0];
+            let clear = boxes
+                .iter()
+                .all(|other| area[1] < other[0] || area[0] > other[1] || area[3] < other[2] || area[2] > other[3]);
+            (clear && view.shows([area[0], area[2]]) && view.shows([area[1], area[3]])).then(|| {
+                boxes.push(area);
+                json!({ "text": label, "anchor": anchor, "x": x, "y": y })
+            })
+        });
+        json!({ "x": x, "y": y, "status": site.status, "number": number, "label": side })
+    });
+    marks.collect()
+}

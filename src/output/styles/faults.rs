@@ -1,0 +1,35 @@
+//! The styles of `check`'s layers.
+
+use super::{Style, Symbol, table};
+use crate::error::Result;
+use crate::layer::Layer;
+use crate::output::{faults, palette};
+
+pub fn for_check() -> Result<Layer> {
+    let line = |colour, width, label, filter| Symbol::line(colour, width).rule(label, filter);
+    let components = [
+        line("#bbbbbb", 0.2, "Largest component", "\"component\" = 1"),
+        line("#0077bb", 0.4, "Other component, over 500 m", "\"component\" > 1 AND \"component_m\" > 500"),
+        line("#ee7733", 0.8, "Fragment", "\"component\" > 1 AND \"component_m\" <= 500"),
+    ];
+    // A gap is a few metres long, and only a broad line shows it on a map of the city.
+    let gaps = [
+        line(palette::FAULT, 3.0, "Gap between components", "\"splits\" = 1"),
+        line("#ddaa33", 2.0, "Gap within a component", "\"splits\" = 0"),
+    ];
+    let traps = [
+        line("#aa3377", 1.0, "No way in", "\"trap\" = 'no-entry'"),
+        line("#009988", 1.0, "No way out", "\"trap\" = 'no-exit'"),
+        line("#000000", 1.0, "Neither", "\"trap\" = 'cut-off'"),
+    ];
+    table([
+        (&faults::COMPONENTS, Style::of(components)),
+        (&faults::GAPS, Style::of(gaps)),
+        (
+            &faults::CROSSINGS,
+            Style::of([Symbol::marker("diamond", "#332288", 3.0).rule("Crossing with no junction", "")]),
+        ),
+        (&faults::TRAPS, Style::of(traps)),
+        (&faults::FAR_SNAPS, Style::of([line(palette::FAULT, 0.4, "From a place to its road", "")])),
+    ])
+}

@@ -1,0 +1,111 @@
+//! Default QGIS styles, as the table in which a GeoPackage holds them.
+
+mod faults;
+mod run;
+
+pub use faults::for_check;
+pub use run::for_run;
+
+use super::template::render;
+use crate::error::Result;
+use crate::layer::Kind::{Flag, Text};
+use crate::layer::{Layer, Schema, Shape, row};
+use serde::Serialize;
+
+pub const STYLES: Schema = Schema {
+    name: "layer_styles",
+    shape: Shape::None,
+    fields: &[
+        ("f_table_catalog", Text),
+        ("f_table_schema", Text),
+        ("f_table_name", Text),
+        ("f_geometry_column", Text),
+        ("styleName", Text),
+        ("styleQML", Text),
+        ("styleSLD", Text),
+        ("useAsDefault", Flag),
+        ("description", Text),
+        ("owner", Text),
+        ("ui", Text),
+        ("update_time", Text),
+    ],
+};
+
+#[derive(Serialize)]
+struct Style {
+    rules: Vec<Rule>,
+    /// An expression for each feature's label.
+    label: Option<&'static str>,
+    opacity: f64,
+}
+
+/// One entry of the legend.
+#[derive(Serialize)]
+struct Rule {
+    label: String,
+    filter: String,
+    symbol: Symbol,
+    shown: bool,
+    /// A higher pass is drawn on top.
+    pass: usize,
+}
+
+#[derive(Serialize)]
+struct Symbol {
+    kind: &'static str,
+    properties: Vec<(&'static str, String)>,
+}
+
+impl Style {
+    fn of(rules: impl IntoIterator<Item = Rule>) -> Style {
+        Style { rules: rules.into_iter().collect(), label: None, opacity: 1.0 }
+    }
+}
+
+impl Symbol {
+    /// Sizes are in millimetres.
+    fn marker(shape: &str, colour: &str, size: f64) -> Symbol {
+        let properties = [("name", shape), ("color", colour), ("outline_color", "#ffffff"), ("joinstyle", "round")];
+        Symbol::new("marker", &properties).with("size", size).with("outline_width", size / 12.0)
+    }
+
+    fn line(colour: &str, width: f64) -> Symbol {
+        Symbol::new("line", &[("line_color", colour), ("capstyle", "round"), ("joinstyle", "round")])
+            .with("line_width", width)
+    }
+
+    fn fill(colour: &str) -> Symbol {
+        Symbol::new("fill", &[("color", colour), ("outline_style", "no")])
+    }
+
+    fn outline(colour: &str, width: f64) -> Symbol {
+        Symbol::new("fill", &[("style", "no"), ("outline_color", colour), ("joinstyle", "round")])
+            .with("outline_width", width)
+    }
+
+    fn new(kind: &'static str, properties: &[(&'static str, &str)]) -> Symbol {
+        Symbol { kind, properties: properties.iter().map(|&(name, value)| (name, value.to_owned())).collect() }
+    }
+
+    fn with(mut self, name: &'static str, value: impl ToString) -> Symbol {
+        self.properties.push((name, value.to_string()));
+        self
+    }
+
+    fn rule(self, label: impl Into<String>, filter: impl Into<String>) -> Rule {
+        Rule { label: label.into(), filter: filter.into(), symbol: self, shown: true, pass: 0 }
+    }
+}
+
+/// Text as a literal in a QGIS expression.
+fn literal(text: &str) -> String {
+    format!("'{}'", text.replace('\\', "\\\\").replace('\'', "''").replace('\n', "\\n").replace('\t', "\\t"))
+}
+
+fn table(styles: impl IntoIterator<Item = (&'static Schema, Style)>) -> Result<Layer> {
+    let rows = styles.into_iter().map(|(schema, style)| {
+        let (qml, nothing) = (render(&[("style", include_str!("style.qml"))], style)?, None::<&str>);
+        Ok(row!(None; "", "", schema.name, "geom", "firesite", qml, "", true, "firesite's default style", "", nothing, nothing))
+    });
+    Ok(Layer { schema: &STYLES, features: rows.collect::<Result<_>>()? })
+}

@@ -1,0 +1,79 @@
+//! The styles of a run's layers.
+
+use super::{Rule, Style, Symbol, literal, table};
+use crate::error::Result;
+use crate::layer::Layer;
+use crate::output::summary::{SiteStatus, Summary};
+use crate::output::{layers, palette};
+
+pub fn for_run(summary: &Summary) -> Result<Layer> {
+    table([
+        (&layers::STATIONS, stations(summary)),
+        (&layers::DEMAND, demand(summary)),
+        (&layers::ALLOCATIONS, allocations(summary)),
+        (&layers::COVERAGE, coverage(summary)),
+        (&layers::DISTRICTS, Style::of([Symbol::outline("#3d3d5c", 0.35).rule("First-due district", "")])),
+    ])
+}
+
+fn stations(summary: &Summary) -> Style {
+    let kinds = [
+        (SiteStatus::New, "New station", Symbol::marker("star", palette::NEW, 7.5)),
+        (SiteStatus::Existing, "Existing station", Symbol::marker("circle", palette::EXISTING, 4.0)),
+        (SiteStatus::Closed, "Closed station", Symbol::marker("cross_fill", palette::CLOSED, 4.6).with("angle", 45)),
+    ];
+    let rules = kinds.into_iter().map(|(status, label, symbol)| {
+        let pass = usize::from(status == SiteStatus::New);
+        (status, Rule { pass, ..symbol.rule(label, format!("\"status\" = '{status}'")) })
+    });
+    // Every status has a rule, so that the style can be copied to another run; the legend lists those in use first.
+    let (used, unused): (Vec<_>, Vec<_>) =
+        rules.partition(|(status, _)| summary.plan.with_status(*status).next().is_some());
+    let label = Some("coalesce(nullif(\"name\", ''), \"id\")");
+    Style { label, ..Style::of(used.into_iter().chain(unused).map(|rule| rule.1)) }
+}
+
+fn demand(summary: &Summary) -> Style {
+    let (limits, dot) =
+        (summary.limits(), |colour: &str| Symbol::marker("circle", colour, 1.6).with("outline_color", "#3d3d5c"));
+    let mut rules = Vec::new();
+    let mut routed = "\"estimated\" = 0 AND \"cost\" >= 0".to_owned();
+    for (index, limit) in limits.iter().enumerate() {
+        let label = format!("Within {}", summary.unit.show(*limit));
+        rules.push(dot(&palette::band(index, limits.len())).rule(label, format!("{routed} AND \"cost\" <= {limit}")));
+        routed = format!("\"estimated\" = 0 AND \"cost\" > {limit}");
+    }
+    let beyond = limits.last().map_or("Served".into(), |limit| format!("Beyond {}", summary.unit.show(*limit)));
+    rules.push(dot("#ee7733").rule(beyond, routed));
+    rules.push(Symbol::marker("triangle", "#aa3377", 2.6).rule("No route, estimated", "\"estimated\" = 1"));
+    rules.push(Symbol::marker("diamond", "#000000", 2.6).rule("Unserved", "\"cost\" IS NULL"));
+    Style::of(rules)
+}
+
+fn allocations(summary: &Summary) -> Style {
+    let open = summary.plan.sites.iter().filter(|site| site.status != SiteStatus::Closed);
+    let first_due = open.enumerate().map(|(index, site)| {
+        Symbol::line(palette::group(index), 0.15)
+            .rule(site.label(), format!("\"rank\" = 1 AND \"station\" = {}", literal(&site.id)))
+    });
+    let backups = [(2, "First backup"), (3, "Second backup")].map(|(rank, label)| Rule {
+        shown: false,
+        ..Symbol::line("#999999", 0.1).with("line_style", "dash").rule(label, format!("\"rank\" = {rank}"))
+    });
+    Style { opacity: 0.6, ..Style::of(first_due.chain(backups)) }
+}
+
+/// The plan's bands are shown. Today's are in the legend, to be switched on in their place.
+fn coverage(summary: &Summary) -> Style {
+    let limits = summary.limits();
+    let mut rules = Vec::new();
+    for (scenario, lead) in [("plan", "Within"), ("baseline", "Today within")] {
+        for (index, limit) in limits.iter().enumerate().filter(|_| scenario == "plan" || summary.baseline.is_some()) {
+            let filter = format!("\"scenario\" = '{scenario}' AND abs(\"band\" - {limit}) < 0.0001");
+            let rule = Symbol::fill(&palette::band(index, limits.len()))
+                .rule(format!("{lead} {}", summary.unit.show(*limit)), filter);
+            rules.push(Rule { shown: scenario == "plan", pass: limits.len() - index, ..rule });
+        }
+    }
+    Style { opacity: 0.7, ..Style::of(rules) }
+}

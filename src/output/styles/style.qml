@@ -1,0 +1,36 @@
+<!DOCTYPE qgis PUBLIC 'http://mrcc.com/qgis.dtd' 'SYSTEM'>
+<qgis version="3.22.0" styleCategories="Symbology|Labeling" labelsEnabled="{{ 1 if label else 0 }}">
+  <renderer-v2 type="RuleRenderer" symbollevels="0" enableorderby="0" forceraster="0">
+    <rules key="root">
+      {%- for rule in rules %}
+      <rule key="rule{{ loop.index0 }}" symbol="{{ loop.index0 }}" label="{{ rule.label }}" filter="{{ rule.filter }}" checkstate="{{ 1 if rule.shown else 0 }}"/>
+      {%- endfor %}
+    </rules>
+    <symbols>
+      {%- for rule in rules %}
+      <symbol name="{{ loop.index0 }}" type="{{ rule.symbol.kind }}" alpha="1" clip_to_extent="1">
+        <layer class="Simple{{ rule.symbol.kind | title }}" enabled="1" locked="0" pass="{{ rule.pass }}">
+          <Option type="Map">
+            {%- for name, value in rule.symbol.properties %}
+            <Option type="QString" name="{{ name }}" value="{{ value }}"/>
+            {%- endfor %}
+          </Option>
+        </layer>
+      </symbol>
+      {%- endfor %}
+    </symbols>
+  </renderer-v2>
+  {%- if label %}
+  <labeling type="simple">
+    <settings calloutType="simple">
+      <text-style fieldName="{{ label }}" isExpression="1" fontSize="9" fontSizeUnit="Point" fontWeight="75" namedStyle="Bold" textColor="26,26,46,255" textOpacity="1" allowHtml="0" multilineHeight="1">
+        <text-buffer bufferDraw="1" bufferSize="0.9" bufferSizeUnits="MM" bufferColor="255,255,255,255" bufferOpacity="0.9" bufferJoinStyle="128"/>
+      </text-style>
+      <text-format autoWrapLength="22" useMaxLineLengthForAutoWrap="1" multilineAlign="3"/>
+      <placement placement="6" offsetType="1" dist="0.6" distUnits="MM" priority="10"/>
+      <rendering drawLabels="1" obstacle="1" scaleVisibility="0"/>
+    </settings>
+  </labeling>
+  {%- endif %}
+  <layerOpacity>{{ opacity }}</layerOpacity>
+</qgis>
