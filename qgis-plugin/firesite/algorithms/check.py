@@ -1,0 +1,44 @@
+"""`firesite check`"""
+
+from ..parameters.kinds import LINES, POINTS, Text, advanced
+from ..parameters.shared import GENERAL, INPUTS, PLACES, ROADS, STORE
+from ..results.figures import NETWORK, Figure
+from ..results.layers import Result
+from .base import Command
+
+
+class Check(Command):
+    command = "check"
+    title = "Check the road network"
+    guide = [
+        "Finds the faults in a road network that would distort a plan. Run it before you trust a new road layer.",
+        "<b>Reading the results</b>",
+        "<b>Components</b> are the pieces that no road joins; a sound network is one piece, and its islands.",
+        "<b>Gaps</b> are dead ends that stop just short of another road. Those with <i>splits</i> set cut a piece off.",
+        "<b>Crossings</b> are roads that cross without a junction. That is right for a bridge, and wrong elsewhere.",
+        "<b>Traps</b> are roads that one-ways let an engine only enter, or only leave.",
+        "<b>Far snaps</b> join a station, a candidate or demand to a road that is far from it.",
+    ]
+    rows = [
+        ROADS,
+        *PLACES,
+        Text("gap", "List dead ends this near to another road (default 10m)"),
+        Text("far-snap", "List places this far from their road (default 250m)"),
+        *INPUTS,
+        *advanced(*STORE),
+        *GENERAL,
+    ]
+    results = [
+        Result("crossings", "Crossings", POINTS),
+        Result("gaps", "Gaps", LINES),
+        Result("far_snaps", "Far snaps", LINES),
+        Result("traps", "Traps", LINES),
+        Result("components", "Components", LINES),
+    ]
+    figures = [
+        *NETWORK,
+        Figure("GAPS", "Gaps", "check.gaps"),
+        Figure("CROSSINGS", "Crossings", "check.crossings"),
+        Figure("TRAPS", "Traps", "check.traps"),
+        Figure("FAR_SNAPS", "Far snaps", "check.far_snaps"),
+    ]

@@ -1,0 +1,26 @@
+"""`firesite evaluate`"""
+
+from ..parameters.kinds import Layer, Text
+from ..parameters.shared import ANALYSIS, ROADS
+from ..results import figures, layers
+from .base import Command
+from .guides import READING_A_RUN
+
+
+class Evaluate(Command):
+    command = "evaluate"
+    title = "Evaluate stations"
+    guide = [
+        "Scores today's stations. To try an idea of your own, draw its sites in a scratch layer and give that as "
+        "the <b>stations to add</b>, or name <b>stations to take away</b>.",
+        *READING_A_RUN,
+    ]
+    rows = [
+        ROADS,
+        Layer("with", "Stations to add to today's"),
+        Text("without", "Ids of stations to take away", "With commas between."),
+        *ANALYSIS,
+    ]
+    results = layers.RUN
+    figures = figures.RUN
+    has_report = True

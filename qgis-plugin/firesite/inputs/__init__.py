@@ -1,0 +1,1 @@
+"""From QGIS layers and connections to what the command line takes."""

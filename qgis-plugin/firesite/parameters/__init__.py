@@ -1,0 +1,1 @@
+"""The tables from which both a dialog and its command are made."""

@@ -1,0 +1,187 @@
+"""The kinds of row in a parameter table. Each makes its widget, and turns the widget's value into a flag.
+
+A parameter that is left empty passes no flag, so every default has one home: the program.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingException,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterCrs,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterField,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterRasterLayer,
+    QgsProcessingParameterString,
+)
+
+from ..call import Call, Form
+from ..inputs.sources import add_source
+from .definitions import ChoiceDefinition, SourceDefinition
+
+POINTS = QgsProcessing.SourceType.TypeVectorPoint
+LINES = QgsProcessing.SourceType.TypeVectorLine
+POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
+#: Any vector layer, or a table without geometry.
+TABLES = QgsProcessing.SourceType.TypeVector
+
+
+def name_of(flag: str) -> str:
+    return flag.upper().replace("-", "_")
+
+
+@dataclass
+class Text:
+    """Any flag whose value is typed: a limit with its unit, a list, or a number that may also be a word."""
+
+    flag: str
+    label: str
+    #: The tooltip.
+    help: str = ""
+    is_advanced: bool = field(default=False, repr=False)
+
+    @property
+    def name(self) -> str:
+        return name_of(self.flag)
+
+    def definition(self) -> QgsProcessingParameterDefinition:
+        definition = self._widget()
+        flags = QgsProcessingParameterDefinition.Flag
+        definition.setFlags(definition.flags() | flags.FlagAdvanced if self.is_advanced else definition.flags())
+        definition.setHelp(self.help)
+        return definition
+
+    def add_to(self, call: Call, form: Form) -> None:
+        value = form.value(self.name)
+        if value is not None:
+            call.add(self.flag, self._spell(value))
+
+    def _widget(self) -> QgsProcessingParameterDefinition:
+        return QgsProcessingParameterString(self.name, self.label, optional=True)
+
+    def _spell(self, value: Any) -> str:
+        if isinstance(value, list):
+            return ",".join(map(self._spell, value))
+        # A model's numbers are all real, even where the flag takes a count.
+        return str(int(value) if isinstance(value, float) and value.is_integer() else value).strip()
+
+
+def advanced(*rows: Text) -> list[Text]:
+    """The same rows, folded away under Advanced."""
+    return [replace(row, is_advanced=True) for row in rows]
+
+
+class Number(Text):
+    _type = QgsProcessingParameterNumber.Type.Double
+
+    def _widget(self) -> QgsProcessingParameterDefinition:
+        return QgsProcessingParameterNumber(self.name, self.label, self._type, optional=True, minValue=0)
+
+
+class Count(Number):
+    _type = QgsProcessingParameterNumber.Type.Integer
+
+
+class Switch(Text):
+    def _widget(self) -> QgsProcessingParameterDefinition:
+        return QgsProcessingParameterBoolean(self.name, self.label, False)
+
+    def add_to(self, call: Call, form: Form) -> None:
+        if form.algorithm.parameterAsBoolean(form.parameters, self.name, form.context):
+            call.arguments.append(f"--{self.flag}")
+
+
+@dataclass
+class Choice(Text):
+    """Takes an option's index or its name. Models and scripts hold the index, so only ever append an option."""
+
+    #: The program's name for each option, and what the dialog says of it.
+    options: dict[str, str] = field(default_factory=dict)
+    #: The first option is the program's default, and the dialog starts on it.
+    preselected: bool = False
+
+    def _widget(self) -> QgsProcessingParameterDefinition:
+        shown = [f"{name}: {meaning}" for name, meaning in self.options.items()]
+        default = 0 if self.preselected else None
+        return ChoiceDefinition(self.name, self.label, shown, defaultValue=default, optional=not self.preselected)
+
+    def _spell(self, value: Any) -> str:
+        text = super()._spell(value)
+        return {str(index): name for index, name in enumerate(self.options)}.get(text, text)
+
+
+@dataclass
+class Field(Text):
+    #: The flag of the layer that has the field.
+    of: str = ""
+    several: bool = False
+
+    def _widget(self) -> QgsProcessingParameterDefinition:
+        return QgsProcessingParameterField(
+            self.name, self.label, parentLayerParameterName=name_of(self.of), allowMultiple=self.several, optional=True
+        )
+
+    def _spell(self, value: Any) -> str:
+        # QGIS writes a list of fields with semicolons.
+        return super()._spell(value.split(";") if self.several and ";" in value else value)
+
+
+@dataclass
+class File(Text):
+    formats: str = ""
+
+    def _widget(self) -> QgsProcessingParameterDefinition:
+        formats = f"{self.formats};;All files (*.*)"
+        return QgsProcessingParameterFile(self.name, self.label, optional=True, fileFilter=formats)
+
+    def add_to(self, call: Call, form: Form) -> None:
+        if path := form.value(self.name):
+            call.protect(path)
+            call.add(self.flag, path)
+
+
+class Crs(Text):
+    def _widget(self) -> QgsProcessingParameterDefinition:
+        return QgsProcessingParameterCrs(self.name, self.label, optional=True)
+
+    def add_to(self, call: Call, form: Form) -> None:
+        crs = form.algorithm.parameterAsCrs(form.parameters, self.name, form.context)
+        if crs.isValid():
+            # A code of the user's own means nothing outside their profile.
+            call.add(self.flag, crs.authid() if crs.authid().startswith("EPSG:") else crs.toWkt())
+        elif isinstance(form.value(self.name), str):
+            super().add_to(call, form)
+
+
+@dataclass
+class Layer(Text):
+    shapes: Sequence[Any] = (TABLES,)
+
+    def _widget(self) -> QgsProcessingParameterDefinition:
+        return SourceDefinition(self.name, self.label, list(self.shapes), optional=True)
+
+    def add_to(self, call: Call, form: Form) -> None:
+        add_source(self.flag, self.name, form, call)
+
+
+class Raster(Text):
+    """A second widget for a layer's flag, since none of QGIS's lists rasters and also offers 'Selected features'."""
+
+    @property
+    def name(self) -> str:
+        return f"{name_of(self.flag)}_RASTER"
+
+    def _widget(self) -> QgsProcessingParameterDefinition:
+        return QgsProcessingParameterRasterLayer(self.name, self.label, optional=True)
+
+    def add_to(self, call: Call, form: Form) -> None:
+        if form.value(self.name) is not None and form.value(name_of(self.flag)) is not None:
+            raise QgsProcessingException(f"Give {name_of(self.flag)} or {self.name}, not both.")
+        add_source(self.flag, self.name, form, call)

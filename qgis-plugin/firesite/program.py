@@ -1,0 +1,59 @@
+"""Finds the firesite program, and checks that it is one that this plugin can drive."""
+
+from __future__ import annotations
+
+import os
+import re
+import shutil
+import subprocess
+
+from processing.core.ProcessingConfig import ProcessingConfig
+from qgis.core import QgsProcessingException
+
+from . import about
+from .child import NO_WINDOW
+
+SETTING = "FIRESITE_PROGRAM"
+HOW_TO_INSTALL = (
+    "Install firesite from its .deb package, or with 'cargo install --locked --path .' in its source folder. "
+    "If it is then not on PATH, name it under Settings > Options > Processing > Providers > firesite, "
+    "or in the environment variable FIRESITE_BIN."
+)
+
+
+def find() -> str:
+    """The program's path. A setting that names nothing is an error, lest another program run in its place."""
+    places = [
+        (ProcessingConfig.getSetting(SETTING), "which the Processing setting names"),
+        (os.environ.get("FIRESITE_BIN"), "which FIRESITE_BIN names"),
+        ("firesite", "on PATH"),
+    ]
+    name, origin = next((str(name), origin) for name, origin in places if name)
+    path = shutil.which(os.path.expanduser(name))
+    if path is None:
+        raise QgsProcessingException(f"The firesite program was not found ('{name}', {origin}). {HOW_TO_INSTALL}")
+    return path
+
+
+def fits(program: str, plugin: str) -> bool:
+    """Whether a program of one version has every flag that a plugin of another passes, by semantic versioning."""
+    theirs, ours = ([int(part) for part in re.findall(r"\d+", version)[:2]] for version in (program, plugin))
+    return theirs == ours or (theirs[0] == ours[0] > 0 and theirs > ours)
+
+
+def require_fit(path: str) -> None:
+    try:
+        answer = subprocess.run(
+            [path, "--version"], stdin=subprocess.DEVNULL, capture_output=True, timeout=60, creationflags=NO_WINDOW
+        )
+    except (OSError, subprocess.TimeoutExpired) as error:
+        raise QgsProcessingException(f"{path} does not start: {error}. {HOW_TO_INSTALL}") from None
+    said = (answer.stdout + answer.stderr).decode("utf-8", "replace").strip()
+    found = re.match(r"firesite (\d+\.\d+\S*)", said)
+    if not found:
+        raise QgsProcessingException(f"{path} is no working firesite program: it says '{said[:300]}'. {HOW_TO_INSTALL}")
+    if not fits(found[1], about.version()):
+        raise QgsProcessingException(
+            f"{path} is firesite {found[1]}, which does not fit this plugin, version {about.version()}. "
+            "Install the program and the plugin from the same release."
+        )

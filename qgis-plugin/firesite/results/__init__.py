@@ -1,0 +1,1 @@
+"""From what the command wrote to outputs and styled layers."""

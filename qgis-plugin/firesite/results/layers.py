@@ -1,0 +1,120 @@
+"""Copies the layers of the command's GeoPackage to wherever the user wants them."""
+
+from __future__ import annotations
+
+import os
+import sqlite3
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsFeatureSink,
+    QgsProcessingException,
+    QgsProcessingParameterFeatureSink,
+    QgsVectorLayer,
+)
+
+from ..call import Form
+from ..parameters.definitions import SinkDefinition
+from ..parameters.kinds import LINES, POINTS, POLYGONS, name_of
+from .loading import Group, apply_style
+
+
+@dataclass(frozen=True)
+class Result:
+    """One layer of a command. An algorithm lists them from the top of the map down."""
+
+    table: str
+    label: str
+    shape: Any
+    #: Whether it is switched on when it loads. All of them at once would hide each other.
+    is_shown: bool = True
+
+    @property
+    def name(self) -> str:
+        return f"OUTPUT_{name_of(self.table)}"
+
+    def definition(self) -> QgsProcessingParameterFeatureSink:
+        return SinkDefinition(self.name, self.label, self.shape, optional=True, createByDefault=True)
+
+
+RUN = [
+    Result("stations", "Stations", POINTS),
+    Result("demand", "Demand", POINTS, is_shown=False),
+    Result("allocations", "Allocations", LINES, is_shown=False),
+    Result("districts", "Districts", POLYGONS),
+    Result("coverage", "Coverage", POLYGONS),
+]
+
+
+def refuse_overwriting(names: list[str], protected: set[Path], form: Form) -> None:
+    """QGIS replaces the whole of an output's file, whatever else it holds."""
+    taken = set(protected)
+    for name in names:
+        target = form.value(name)
+        # The others are temporary layers and database tables.
+        if isinstance(target, str) and Path(target).suffix and not target.startswith(("memory:", "ogr:", "postgres:")):
+            path = Path(target).resolve()
+            if path in taken:
+                raise QgsProcessingException(
+                    f"{name}: {target} is an input, the store or another output. Write to another file; "
+                    "OUTPUT puts all the layers in one GeoPackage."
+                )
+            if not path.parent.is_dir():
+                raise QgsProcessingException(f"{name}: there is no folder {path.parent}. Create it, or choose another.")
+            taken.add(path)
+
+
+def deliver(package: Path, results: list[Result], form: Form, group: Group) -> dict[str, str]:
+    styles, delivered = _styles(package), {}
+    for rank, result in enumerate(results):
+        if form.value(result.name) is not None:
+            delivered[result.name] = target = _copy(package, result, form)
+            style = styles.get(result.table, "")
+            _save_style(target, style)
+            if form.context.willLoadLayerOnCompletion(target):
+                group.expect(form.context.layerToLoadOnCompletionDetails(target), style, rank, result.is_shown)
+    return delivered
+
+
+def _styles(package: Path) -> dict[str, str]:
+    with closing(sqlite3.connect(package)) as database:
+        return dict(database.execute("SELECT f_table_name, styleQML FROM layer_styles WHERE useAsDefault"))
+
+
+def _open(source: str) -> QgsVectorLayer:
+    options = QgsVectorLayer.LayerOptions(loadDefaultStyle=False)
+    options.skipCrsValidation = True
+    return QgsVectorLayer(source, "", "ogr", options)
+
+
+def _copy(package: Path, result: Result, form: Form) -> str:
+    layer = _open(f"{package}|layername={result.table}")
+    sink, target = form.algorithm.parameterAsSink(
+        form.parameters, result.name, form.context, layer.fields(), layer.wkbType(), layer.crs()
+    )
+    if sink is None:
+        raise QgsProcessingException(form.algorithm.invalidSinkError(form.parameters, result.name))
+    if not sink.addFeatures(layer.getFeatures(), QgsFeatureSink.Flag.FastInsert) or not sink.flushBuffer():
+        raise QgsProcessingException(f"{result.name} cannot be written: {sink.lastError()}")
+    return str(target)
+
+
+def _save_style(target: str, style: str) -> None:
+    """Makes a file open with its style in any project: from inside a GeoPackage, else from a .qml beside it."""
+    path = Path(target.partition("|")[0])
+    if not style or not os.path.isfile(path):
+        return
+    if path.suffix.lower() == ".gpkg":
+        layer = _open(target)
+        apply_style(layer, style)
+        # QGIS asks before it replaces a style of the same name, which it cannot do from this thread.
+        count, ids, names, *_ = layer.listStylesInDatabase()
+        for known, name in list(zip(ids, names))[: max(count, 0)]:
+            if name == "firesite":
+                layer.deleteStyleFromDatabase(known)
+        layer.saveStyleToDatabase("firesite", "", True, "")
+    else:
+        path.with_suffix(".qml").write_text(style, encoding="utf-8")
