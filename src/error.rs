@@ -113,6 +113,7 @@ pub enum Caution {
     FarSnap,
     OffNetwork,
     EstimatedDemand,
+    EstimatedSite,
     UnservedDemand,
     ConvertedLimit,
     NotProven,

@@ -27,6 +27,7 @@ impl Unit {
         match self {
             Unit::Seconds => match ((cost.round() / 60.0).trunc(), cost.round() % 60.0) {
                 (0.0, seconds) => format!("{seconds} s"),
+                (minutes @ 60.0.., _) => format!("{} h {} min", (minutes / 60.0).trunc(), minutes % 60.0),
                 (minutes, 0.0) => format!("{minutes} min"),
                 (minutes, seconds) => format!("{minutes} min {seconds} s"),
             },

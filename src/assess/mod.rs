@@ -76,6 +76,8 @@ pub fn total(values: impl Iterator<Item = f64>) -> f64 {
 pub struct Workload {
     pub load: f64,
     pub weight: f64,
+    /// The part of that weight to which it has no route.
+    pub estimated: f64,
     /// The sum of weight times cost.
     pub cost: f64,
     pub max_cost: Option<f64>,
@@ -87,6 +89,7 @@ pub fn workloads(service: &Service, sites: usize) -> Vec<Workload> {
         let work = &mut workloads[first.site as usize];
         work.load += portion.weight;
         work.weight += portion.weight;
+        work.estimated += if first.estimated { portion.weight } else { 0.0 };
         work.cost += portion.weight * first.cost;
         work.max_cost = Some(first.cost.max(work.max_cost.unwrap_or(0.0)));
     }

@@ -43,6 +43,30 @@ impl Reprojection {
         Ok(Reprojection { label: label.to_owned(), transform })
     }
 
+    /// A line whose long segments have gained vertices. What is straight in one system bows by metres in another, and
+    /// a road that ends on it would otherwise miss it.
+    pub fn line(&self, points: &[geo::Coord], feature: &str) -> Result<Vec<LonLat>> {
+        const LONGEST: f64 = 600.0;
+        // An irrational step, so that two lines which cross at a round distance do not come to share a vertex.
+        const OFFSET: f64 = std::f64::consts::FRAC_1_PI;
+        let line = self.apply(points, feature)?;
+        let mut dense = points[..1].to_vec();
+        for (pair, ends) in points.windows(2).zip(line.windows(2)) {
+            let added = if (ends[0].lon - ends[1].lon).abs() > 180.0 {
+                0.0
+            } else {
+                (ends[0].distance(ends[1]) / LONGEST).floor().min(1000.0)
+            };
+            // A duplicate that is drawn the other way must get the same vertices.
+            let offset = if pair[0].x_y() < pair[1].x_y() { OFFSET } else { 1.0 - OFFSET };
+            dense.extend(
+                (0..added as u32).map(|step| pair[0] + (pair[1] - pair[0]) * ((f64::from(step) + offset) / added)),
+            );
+            dense.push(pair[1]);
+        }
+        if dense.len() == points.len() { Ok(line) } else { self.apply(&dense, feature) }
+    }
+
     /// `feature` names the points' owner in a message.
     pub fn apply(&self, points: &[geo::Coord], feature: &str) -> Result<Vec<LonLat>> {
         let (mut xs, mut ys): (Vec<f64>, Vec<f64>) = points.iter().map(|point| (point.x, point.y)).unzip();

@@ -155,7 +155,7 @@ pub fn read_roads(
             if let geo::Geometry::LineString(line) = part
                 && line.0.windows(2).any(|pair| pair[0] != pair[1])
             {
-                roads.push(Road { points: reprojection.apply(&line.0, &id)?, ..road.clone() });
+                roads.push(Road { points: reprojection.line(&line.0, &id)?, ..road.clone() });
             }
         }
         if roads.len() == before {

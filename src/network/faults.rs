@@ -129,6 +129,6 @@ mod tests {
             .map(|(link, trap)| (map.network.links[link as usize].road.as_str(), trap))
             .collect();
         found.sort_by_key(|trap| trap.0);
-        assert_eq!(found, [("AB", Trap::NoEntry), ("CD", Trap::NoExit), ("DE", Trap::NoWayOut)]);
+        assert_eq!(found, [("AB", Trap::NoEntry), ("CD", Trap::NoExit), ("DE", Trap::NoExit)]);
     }
 }

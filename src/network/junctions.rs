@@ -3,40 +3,36 @@
 use super::{Snapper, Traveller};
 use crate::ground::LonLat;
 
+/// A fragment with no sound road within this many metres is an island. A nearer one is a flaw in the data, and a site
+/// on it would win on estimates alone.
+const ISLAND: f64 = 2000.0;
+/// How far to look for a road with a name, in metres.
+const NEAR: f64 = 500.0;
+
 pub struct Junction {
     pub at: LonLat,
-    /// The names of the roads that meet there.
-    pub name: String,
     pub component: u32,
     /// The km/h of its roads, added up: a crossing of main roads scores most.
     pub prominence: f64,
 }
 
-/// The nodes where three or more links meet, off motorways and out of tunnels, that a site would snap to. A component
-/// with no such node offers its other nodes, so that every island can have a station.
+/// The nodes where three or more links meet, off motorways, tunnels and fragments. A component with no such node
+/// offers its other nodes, so that every island can have a station.
 pub fn junctions(snapper: &Snapper) -> Vec<Junction> {
     let network = snapper.network;
     let links_at = network.links_at_nodes();
+    let is_sound = |link: u32| snapper.is_sound(link, Traveller::Site);
     let mut found: Vec<(bool, Junction)> = Vec::new();
     for (&at, node) in network.nodes.iter().zip(0..) {
-        let streets = links_at.of(node).iter().filter(|&&link| !network.links[link as usize].no_stopping);
-        let Some(first) = streets.clone().next().map(|&link| &network.links[link as usize]) else { continue };
-        let stays = || snapper.snap(at, Traveller::Site).is_some_and(|snap| snap.metres < 1.0);
-        if !streets.clone().any(|&link| snapper.is_sound(link, Traveller::Site)) && !stays() {
+        let streets = links_at.of(node).iter().copied().filter(|&link| !network.links[link as usize].no_stopping);
+        let Some(component) = streets.clone().next().map(|link| network.links[link as usize].component) else {
             continue;
-        }
-        let streets = streets.map(|&link| &network.links[link as usize]);
-        let mut names: Vec<&str> =
-            streets.clone().map(|link| link.name.as_str()).filter(|name| !name.is_empty()).collect();
-        names.sort_unstable();
-        names.dedup();
-        names.truncate(2);
-        let speed = |link: &super::Link| {
-            link.seconds.into_iter().flatten().map(|time| 3.6 * link.metres / time.max(0.001)).fold(0.0, f64::max)
         };
-        let prominence = streets.map(|link| speed(link).round()).sum();
-        let junction = Junction { at, name: names.join(" / "), component: first.component, prominence };
-        found.push((links_at.of(node).len() >= 3, junction));
+        if streets.clone().any(is_sound) || !snapper.segments.within(at, ISLAND).any(|foot| is_sound(foot.segment.line))
+        {
+            let prominence = streets.map(|link| network.links[link as usize].speed()).sum();
+            found.push((links_at.of(node).len() >= 3, Junction { at, component, prominence }));
+        }
     }
     let has_junction: rustc_hash::FxHashSet<u32> =
         found.iter().filter(|node| node.0).map(|node| node.1.component).collect();
@@ -45,4 +41,18 @@ pub fn junctions(snapper: &Snapper) -> Vec<Junction> {
         .filter(|(is_junction, node)| *is_junction || !has_junction.contains(&node.component))
         .map(|node| node.1)
         .collect()
+}
+
+/// The names of the roads that meet at a point, or else of one nearby.
+pub fn address(snapper: &Snapper, at: LonLat) -> String {
+    let nearby = snapper.segments.by_distance(at).take_while(|foot| foot.distance <= NEAR);
+    let named =
+        nearby.map(|foot| (foot.distance < 1.0, snapper.network.links[foot.segment.line as usize].name.as_str()));
+    let mut named = named.filter(|(_, name)| !name.is_empty()).peekable();
+    if let Some((_, name)) = named.next_if(|(is_here, _)| !is_here) {
+        return format!("Near {name}");
+    }
+    let names: std::collections::BTreeSet<&str> =
+        named.take_while(|(is_here, _)| *is_here).map(|(_, name)| name).collect();
+    names.into_iter().take(2).collect::<Vec<_>>().join(" / ")
 }

@@ -16,7 +16,7 @@ mod spots;
 mod travel;
 
 pub use join::Joining;
-pub use junctions::junctions;
+pub use junctions::{address, junctions};
 pub use router::Pricing;
 pub use snap::{Snap, SnapRules, Snapper, Traveller};
 pub use travel::{Metric, Origin, Position, Travel};
@@ -55,6 +55,13 @@ pub struct Link {
 pub struct Network {
     pub links: Vec<Link>,
     pub nodes: Vec<LonLat>,
+}
+
+impl Link {
+    /// Its whole km/h, in the faster direction.
+    pub fn speed(&self) -> f64 {
+        self.seconds.into_iter().flatten().map(|time| (3.6 * self.metres / time.max(0.001)).round()).fold(0.0, f64::max)
+    }
 }
 
 impl Network {

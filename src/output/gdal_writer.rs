@@ -18,6 +18,8 @@ fn driver_for(target: &Path) -> Result<Driver> {
     gdal_log::listen();
     let found = match target.extension().and_then(|extension| extension.to_str()).map(str::to_lowercase).as_deref() {
         Some("json" | "geojson") => DriverManager::get_driver_by_name("GeoJSON").ok(),
+        // The other KML driver takes minutes over a city.
+        Some("kml") => DriverManager::get_driver_by_name("KML").ok(),
         Some(_) => DriverManager::get_output_driver_for_dataset_name(target, DriverType::Vector),
         None => None,
     };

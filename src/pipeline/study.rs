@@ -6,7 +6,7 @@ use crate::error::{Caution, Code, Error, Result};
 use crate::ground::LonLat;
 use crate::input::Fields;
 use crate::model::{Origin, Place, Places};
-use crate::network::{Snapper, junctions};
+use crate::network::{Snapper, address, junctions};
 use crate::output::summary::Extent;
 use crate::progress::Journal;
 use crate::store::Dataset;
@@ -244,7 +244,7 @@ impl Study {
             .iter()
             .filter(|point| point.weight > 0.0)
             .filter_map(|point| Some((point.at?, point.weight)));
-        let (found, kind): (Vec<(Spread, String)>, _) = match snapper {
+        let (spread, kind): (Vec<Spread>, _) = match snapper {
             Some(snapper) => {
                 let is_near = nearness(&demand.map(|point| point.0).collect::<Vec<_>>(), NEAR_DEMAND);
                 let all = junctions(snapper).into_iter().filter(|junction| self.is_inside(Some(junction.at)));
@@ -255,24 +255,21 @@ impl Study {
                 let found = near.into_iter().chain(far.into_iter().filter(|_| room));
                 (
                     found
-                        .map(|junction| {
-                            (
-                                Spread { at: junction.at, group: junction.component, merit: junction.prominence },
-                                junction.name,
-                            )
+                        .map(|junction| Spread {
+                            at: junction.at,
+                            group: junction.component,
+                            merit: junction.prominence,
                         })
                         .collect(),
                     "junction",
                 )
             }
-            None => {
-                (demand.map(|(at, merit)| (Spread { at, group: 0, merit }, String::new())).collect(), "demand point")
-            }
+            None => (demand.map(|(at, merit)| Spread { at, group: 0, merit }).collect(), "demand point"),
         };
-        let (spread, names): (Vec<Spread>, Vec<String>) = found.into_iter().unzip();
+
         let mut ids = FxHashSet::default();
         let rows = thin(&spread, most).into_iter().map(|index| Place {
-            name: names[index].clone(),
+            name: snapper.map(|snapper| address(snapper, spread[index].at)).unwrap_or_default(),
             ..Place::new(position_id(spread[index].at), Some(spread[index].at))
         });
         let rows: Vec<Place> = rows.filter(|site| ids.insert(site.id.clone())).collect();

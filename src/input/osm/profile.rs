@@ -100,7 +100,10 @@ impl Profile {
         let tunnel = tags.has("tunnel") && tags.get("tunnel") != "building_passage";
         let level = tags.get("layer").parse().unwrap_or(i32::from(tags.has("bridge")) - i32::from(tunnel));
         Some(Road {
-            name: if tags.has("name") { tags.get("name") } else { tags.get("ref") }.to_owned(),
+            name: match (tags.get("name"), tags.get("ref")) {
+                ("", number) if number.parse::<u32>().is_ok() => format!("Road {number}"),
+                ("", name) | (name, _) => name.to_owned(),
+            },
             class: class.to_owned(),
             speed: [along.then(|| speed("maxspeed:forward")), against.then(|| speed("maxspeed:backward"))],
             level: Level::Whole(level),

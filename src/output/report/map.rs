@@ -76,17 +76,14 @@ fn sheet(run: Run, view: &View, scenarios: &[&str]) -> Value {
 /// The streets, and the main roads: those faster than most.
 fn roads(run: Run, view: &View) -> [String; 2] {
     let links = run.network.iter().flat_map(|network| &network.links).filter(|link| !link.tunnel);
-    let speed = |link: &Link| {
-        link.seconds.into_iter().flatten().map(|time| (3.6 * link.metres / time.max(0.001)).round()).fold(0.0, f64::max)
-    };
-    let mut speeds: Vec<f64> = links.clone().map(speed).collect();
+    let mut speeds: Vec<f64> = links.clone().map(Link::speed).collect();
     speeds.sort_by(f64::total_cmp);
     let usual = speeds.get(speeds.len() * 3 / 4).copied().unwrap_or(0.0);
     let crowded = links.clone().filter(|link| view.shows(view.place(link.points[0]))).count() > MOST_LINKS;
     [false, true].map(|main| {
         let drawn = links
             .clone()
-            .filter(|link| (speed(link) > usual) == main && (main || !crowded || speeds.last() == Some(&usual)));
+            .filter(|link| (link.speed() > usual) == main && (main || !crowded || speeds.last() == Some(&usual)));
         view.path(drawn.map(|link| link.points.as_slice()), false)
     })
 }

@@ -37,6 +37,8 @@ struct Style {
     /// An expression for each feature's label.
     label: Option<&'static str>,
     opacity: f64,
+    /// The layer tints what is beneath it, so that roads and water stay sharp.
+    tints: bool,
 }
 
 /// One entry of the legend.
@@ -53,12 +55,14 @@ struct Rule {
 #[derive(Serialize)]
 struct Symbol {
     kind: &'static str,
+    /// The kind of its one layer, which differs for an area that is drawn as a line.
+    drawn_as: &'static str,
     properties: Vec<(&'static str, String)>,
 }
 
 impl Style {
     fn of(rules: impl IntoIterator<Item = Rule>) -> Style {
-        Style { rules: rules.into_iter().collect(), label: None, opacity: 1.0 }
+        Style { rules: rules.into_iter().collect(), label: None, opacity: 1.0, tints: false }
     }
 }
 
@@ -78,13 +82,14 @@ impl Symbol {
         Symbol::new("fill", &[("color", colour), ("outline_style", "no")])
     }
 
+    /// Outer rings only: a hole is a river or a park, or else has its neighbour's outline.
     fn outline(colour: &str, width: f64) -> Symbol {
-        Symbol::new("fill", &[("style", "no"), ("outline_color", colour), ("joinstyle", "round")])
-            .with("outline_width", width)
+        Symbol { kind: "fill", ..Symbol::line(colour, width).with("ring_filter", 1) }
     }
 
     fn new(kind: &'static str, properties: &[(&'static str, &str)]) -> Symbol {
-        Symbol { kind, properties: properties.iter().map(|&(name, value)| (name, value.to_owned())).collect() }
+        let properties = properties.iter().map(|&(name, value)| (name, value.to_owned())).collect();
+        Symbol { kind, drawn_as: kind, properties }
     }
 
     fn with(mut self, name: &'static str, value: impl ToString) -> Symbol {

@@ -12,14 +12,14 @@ pub fn for_run(summary: &Summary) -> Result<Layer> {
         (&layers::DEMAND, demand(summary)),
         (&layers::ALLOCATIONS, allocations(summary)),
         (&layers::COVERAGE, coverage(summary)),
-        (&layers::DISTRICTS, Style::of([Symbol::outline("#3d3d5c", 0.35).rule("First-due district", "")])),
+        (&layers::DISTRICTS, Style::of([Symbol::outline("#4b2e6b", 0.35).rule("First-due district", "")])),
     ])
 }
 
 fn stations(summary: &Summary) -> Style {
     let kinds = [
         (SiteStatus::New, "New station", Symbol::marker("star", palette::NEW, 7.5)),
-        (SiteStatus::Existing, "Existing station", Symbol::marker("circle", palette::EXISTING, 4.0)),
+        (SiteStatus::Existing, "Existing station", Symbol::marker("square", palette::EXISTING, 3.6)),
         (SiteStatus::Closed, "Closed station", Symbol::marker("cross_fill", palette::CLOSED, 4.6).with("angle", 45)),
     ];
     let rules = kinds.into_iter().map(|(status, label, symbol)| {
@@ -75,5 +75,5 @@ fn coverage(summary: &Summary) -> Style {
             rules.push(Rule { shown: scenario == "plan", pass: limits.len() - index, ..rule });
         }
     }
-    Style { opacity: 0.7, ..Style::of(rules) }
+    Style { opacity: 0.75, tints: true, ..Style::of(rules) }
 }

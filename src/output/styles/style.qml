@@ -9,7 +9,7 @@
     <symbols>
       {%- for rule in rules %}
       <symbol name="{{ loop.index0 }}" type="{{ rule.symbol.kind }}" alpha="1" clip_to_extent="1">
-        <layer class="Simple{{ rule.symbol.kind | title }}" enabled="1" locked="0" pass="{{ rule.pass }}">
+        <layer class="Simple{{ rule.symbol.drawn_as | title }}" enabled="1" locked="0" pass="{{ rule.pass }}">
           <Option type="Map">
             {%- for name, value in rule.symbol.properties %}
             <Option type="QString" name="{{ name }}" value="{{ value }}"/>
@@ -32,5 +32,7 @@
     </settings>
   </labeling>
   {%- endif %}
+  {#- 6 is QGIS's number for multiply. #}
+  <blendMode>{{ 6 if tints else 0 }}</blendMode>
   <layerOpacity>{{ opacity }}</layerOpacity>
 </qgis>
