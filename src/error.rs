@@ -116,6 +116,8 @@ pub enum Caution {
     EstimatedSite,
     UnservedDemand,
     ConvertedLimit,
+    GiniAlone,
+    BorrowedFigures,
     NotProven,
     FormatLimit,
 }

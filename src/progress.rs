@@ -4,8 +4,8 @@ use crate::error::{Caution, Warning};
 use crate::secret::redact;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
-use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::Instant;
+use std::sync::{Mutex, MutexGuard, PoisonError, mpsc};
+use std::time::{Duration, Instant};
 
 #[derive(
     Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, strum::Display, strum::EnumIter,
@@ -66,6 +66,20 @@ impl<'a> Journal<'a> {
     pub fn advance(&self, fraction: f64) {
         let stage = self.state().stage;
         self.observer.progress(stage, fraction.clamp(0.0, 1.0));
+    }
+
+    /// Does work that cannot tell how far it is, and shows the share of its time limit that has gone.
+    pub fn ticking<T>(&self, limit: Duration, work: impl FnOnce() -> T) -> T {
+        let (started, (running, finished)) = (Instant::now(), mpsc::channel::<()>());
+        std::thread::scope(|scope| {
+            scope.spawn(move || {
+                while finished.recv_timeout(Duration::from_millis(250)) == Err(mpsc::RecvTimeoutError::Timeout) {
+                    self.advance(started.elapsed().as_secs_f64() / limit.as_secs_f64().max(0.001));
+                }
+            });
+            let _running = running;
+            work()
+        })
     }
 
     pub fn warn(&self, code: Caution, message: impl AsRef<str>) {

@@ -106,6 +106,7 @@ CREATE TABLE run_stations (
     max_cost REAL,
     baseline_load REAL,
     capacity REAL,
+    mutual_aid BOOLEAN,
     build_order INTEGER,
     gain REAL,
     geom POINT

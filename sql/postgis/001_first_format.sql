@@ -111,6 +111,7 @@ CREATE TABLE run_stations (
     max_cost double precision,
     baseline_load double precision,
     capacity double precision,
+    mutual_aid boolean,
     build_order bigint,
     gain double precision,
     geom {postgis}.geometry(Point, 4326)

@@ -9,6 +9,7 @@ use crate::ground::{LonLat, Xy, centre, metres_per_degree, wrap};
 use crate::network::{Position, Snapper};
 use rayon::prelude::*;
 use rstar::RTree;
+use rstar::primitives::GeomWithData;
 use rustc_hash::FxHashSet;
 
 /// What a mesh has to cover.
@@ -93,6 +94,14 @@ impl Mesh {
             delaunator::triangulate(&points.iter().map(|&[x, y]| delaunator::Point { x, y }).collect::<Vec<_>>());
         triangles.hull.iter().for_each(|&vertex| room[vertex] = room[vertex].min(-1.0));
         Mesh { positions, room, points, triangles, frame }
+    }
+
+    /// For each vertex, the nearest of some places.
+    pub fn nearest_of(&self, places: &[Position]) -> Vec<usize> {
+        let places =
+            places.iter().enumerate().map(|(index, place)| GeomWithData::new(self.frame.flat(place.at), index));
+        let tree = RTree::bulk_load(places.collect());
+        self.points.par_iter().map(|&point| tree.nearest_neighbor(point).map_or(0, |place| place.data)).collect()
     }
 }
 

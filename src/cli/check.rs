@@ -1,6 +1,6 @@
 //! `firesite check`
 
-use super::flags::InputFlags;
+use super::input_flags::InputFlags;
 use super::values::length;
 use crate::error::Result;
 use crate::pipeline::{self, CheckOptions, Outcome, StoreOptions};

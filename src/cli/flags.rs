@@ -1,147 +1,11 @@
-//! The flags that several commands share.
-//!
-//! A value named `SRC` or `FILE` is a path, which a config file gives from its own folder.
+//! The flags of the commands that score a layout.
 
-use super::values::{length, number, one_of, speed};
+use super::input_flags::InputFlags;
+use super::values::{number, one_of, speed, whole};
 use crate::pipeline::*;
 use crate::units::{Limit, Metres};
 use clap::Args;
 use std::path::PathBuf;
-
-#[derive(Args)]
-#[command(next_help_heading = "Inputs (SRC is anything GDAL opens, with |layername=… and |subset=… if need be)")]
-pub struct InputFlags {
-    /// An OSM PBF file, or a layer of centre lines
-    #[arg(long, value_name = "SRC")]
-    roads: Option<Source>,
-    /// Today's stations [default: OSM's amenity=fire_station]
-    #[arg(long, value_name = "SRC")]
-    stations: Option<Source>,
-    /// Points, polygons or a population raster [default: OSM's buildings, else road length]
-    #[arg(long, value_name = "SRC")]
-    demand: Option<Source>,
-    /// The demand's field that holds its weight [default: each weighs 1]
-    #[arg(long, value_name = "FIELD")]
-    weight_field: Option<String>,
-    /// Where a station could be built [default: junctions spread over the study area]
-    #[arg(long, value_name = "SRC")]
-    candidates: Option<Source>,
-    /// Polygons; demand and candidates outside them are left out
-    #[arg(long, value_name = "SRC")]
-    boundary: Option<Source>,
-    /// The coordinate system of layers that state none, such as EPSG:2249
-    #[arg(long, value_name = "CRS")]
-    input_crs: Option<String>,
-    /// The stations' id field [default: id]
-    #[arg(long, value_name = "FIELD")]
-    station_id_field: Option<String>,
-    /// The demand's id field [default: id]
-    #[arg(long, value_name = "FIELD")]
-    demand_id_field: Option<String>,
-    /// The candidates' id field [default: id]
-    #[arg(long, value_name = "FIELD")]
-    candidate_id_field: Option<String>,
-    /// The field that holds the stations' names [default: name, or a usual one]
-    #[arg(long, value_name = "FIELD")]
-    name_field: Option<String>,
-    /// Sum the demand into cells of this size [default: for buildings and rasters, about 10,000 cells at most]
-    #[arg(long, value_name = "LENGTH", value_parser = length(1.0..=1e6))]
-    cell_size: Option<Metres>,
-    /// The most junctions to take as candidates [default: 1000]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
-    max_candidates: Option<u32>,
-    /// A place farther than this from any road has no route [default: 2km]
-    #[arg(long, value_name = "LENGTH")]
-    max_snap: Option<Metres>,
-    /// Places avoid a cut-off fragment with less road than this [default: 500m]
-    #[arg(long, value_name = "LENGTH")]
-    min_component: Option<Metres>,
-    #[command(flatten)]
-    road_flags: RoadFlags,
-}
-
-#[derive(Args)]
-#[command(next_help_heading = "Roads")]
-struct RoadFlags {
-    /// The field that says which way a road runs: 1/-1/0, FT/TF/B, yes/no or T/F
-    #[arg(long, value_name = "FIELD")]
-    oneway_field: Option<String>,
-    /// That field's own codes, if they are others
-    #[arg(
-        long,
-        value_name = "ALONG,AGAINST,BOTH",
-        value_delimiter = ',',
-        allow_hyphen_values = true,
-        requires = "oneway_field"
-    )]
-    oneway_codes: Vec<String>,
-    /// The field that holds each road's speed
-    #[arg(long, value_name = "FIELD")]
-    speed_field: Option<String>,
-    /// That field's unit [default: kmh]
-    #[arg(long, value_name = "UNIT", value_parser = one_of::<SpeedUnit>(), requires = "speed_field")]
-    speed_unit: Option<SpeedUnit>,
-    /// The speed of a road that has none [default: 35]
-    #[arg(long, value_name = "KMH", value_parser = speed())]
-    default_speed: Option<f64>,
-    /// The field that holds a line's level, or the two that hold those of its ends; levels keep lines apart
-    #[arg(long, value_name = "FIELD[,FIELD]", value_delimiter = ',')]
-    level_field: Vec<String>,
-    /// The field that holds each road's class [default: highway, fclass or class]
-    #[arg(long, value_name = "FIELD")]
-    class_field: Option<String>,
-    /// The classes that nothing snaps to [default: motorway, motorway_link, freeway, interstate, tunnel]
-    #[arg(long, value_name = "CLASS,…", value_delimiter = ',')]
-    no_stopping: Vec<String>,
-    /// What OSM's tags mean [default: the file that `firesite profile` prints]
-    #[arg(long, value_name = "FILE")]
-    profile: Option<PathBuf>,
-    /// An end this near to another line joins it [default: 1m]
-    #[arg(long, value_name = "LENGTH", value_parser = length(0.0..=100.0))]
-    tolerance: Option<Metres>,
-    /// Join lines that cross on one level, even with no shared vertex
-    #[arg(long)]
-    join_crossings: bool,
-}
-
-impl From<InputFlags> for Inputs {
-    fn from(flags: InputFlags) -> Inputs {
-        let roads = flags.road_flags;
-        let fields = RoadFields {
-            oneway_field: roads.oneway_field,
-            oneway_codes: roads.oneway_codes,
-            speed_field: roads.speed_field,
-            speed_unit: roads.speed_unit,
-            default_speed: roads.default_speed,
-            level_field: roads.level_field,
-            class_field: roads.class_field,
-            no_stopping: roads.no_stopping,
-        };
-        Inputs {
-            roads: flags.roads,
-            road_options: RoadOptions {
-                fields,
-                profile: roads.profile,
-                tolerance: roads.tolerance,
-                join_crossings: roads.join_crossings,
-            },
-            stations: flags.stations,
-            station_id_field: flags.station_id_field,
-            demand: flags.demand,
-            demand_id_field: flags.demand_id_field,
-            candidates: flags.candidates,
-            candidate_id_field: flags.candidate_id_field,
-            boundary: flags.boundary,
-            input_crs: flags.input_crs,
-            name_field: flags.name_field,
-            weight_field: flags.weight_field,
-            cell_size: flags.cell_size,
-            max_candidates: flags.max_candidates.map(|most| most as usize),
-            max_snap: flags.max_snap,
-            min_component: flags.min_component,
-        }
-    }
-}
 
 #[derive(Args)]
 #[command(next_help_heading = "Costs")]
@@ -201,6 +65,47 @@ struct GoalFlags {
     /// The bands to report; the first is the radius of the coverage objectives [default: 4min,8min,10min]
     #[arg(long, value_name = "LIMIT,…", value_delimiter = ',')]
     within: Vec<Limit>,
+    /// How many stations each point needs, for mean, coverage and ordered [default: 1]
+    #[arg(long, value_name = "Q", value_parser = whole(1..=20))]
+    levels: Option<usize>,
+    /// For backup: what being covered once counts for, against twice [default: 0.5]
+    #[arg(long, value_name = "SHARE")]
+    backup_weight: Option<Share>,
+    /// For gradual: where coverage has faded to nothing [default: the second band]
+    #[arg(long, value_name = "LIMIT")]
+    fade_to: Option<Limit>,
+    /// For expected: the share of the time that a station is busy [default: 0.3]
+    #[arg(long, value_name = "SHARE")]
+    busy: Option<Share>,
+    /// For ordered: median, centre, k-centrum:K, cent-dian:SHARE or trimmed:SMALLEST,LARGEST [default: median]
+    #[arg(long, value_name = "NAME")]
+    rank_weights: Option<RankWeights>,
+    /// For ordered: one weight to a line, for each demand point, the best-served rank first
+    #[arg(long, value_name = "FILE")]
+    rank_weights_file: Option<PathBuf>,
+    /// For ordered: how often the first due serves, how often the second, and so on [default: equally]
+    #[arg(long, value_name = "SHARE,…", value_delimiter = ',')]
+    level_shares: Vec<Share>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Service")]
+struct ServiceFlags {
+    /// A station serves nobody beyond this
+    #[arg(long, value_name = "LIMIT")]
+    cutoff: Option<Limit>,
+    /// The load that a station can be first due to, where no --capacity-field says
+    #[arg(long, value_name = "N", value_parser = number(0.0..=1e15))]
+    capacity: Option<f64>,
+    /// How demand is shared out under capacities [default: optimal]
+    #[arg(long, value_name = "RULE", value_parser = one_of::<AllocationName>())]
+    allocation: Option<AllocationName>,
+    /// The time before an engine leaves, added to every cost, where no --turnout-field says
+    #[arg(long, value_name = "LIMIT")]
+    turnout: Option<Limit>,
+    /// The stations' and candidates' field that holds that time, in seconds
+    #[arg(long, value_name = "FIELD")]
+    turnout_field: Option<String>,
 }
 
 #[derive(Args)]
@@ -230,6 +135,8 @@ pub struct AnalysisFlags {
     #[command(flatten)]
     goal: GoalFlags,
     #[command(flatten)]
+    service: ServiceFlags,
+    #[command(flatten)]
     inputs: InputFlags,
     #[command(flatten)]
     costs: CostFlags,
@@ -237,11 +144,35 @@ pub struct AnalysisFlags {
 
 impl From<AnalysisFlags> for Analysis {
     fn from(flags: AnalysisFlags) -> Analysis {
-        let goal = Goal { objective: flags.goal.objective, within: flags.goal.within };
+        let GoalFlags {
+            objective,
+            within,
+            levels,
+            backup_weight,
+            fade_to,
+            busy,
+            rank_weights,
+            rank_weights_file,
+            level_shares,
+        } = flags.goal;
+        let goal = Goal {
+            objective,
+            within,
+            levels,
+            backup_weight,
+            fade_to,
+            busy,
+            rank_weights,
+            rank_weights_file,
+            level_shares,
+        };
+        let ServiceFlags { cutoff, capacity, allocation, turnout, turnout_field } = flags.service;
+        let service = ServiceOptions { cutoff, capacity, allocation, turnout, turnout_field };
         Analysis {
             inputs: flags.inputs.into(),
             costs: flags.costs.into(),
             goal,
+            service,
             credit: flags.credit,
             outputs: flags.outputs.into(),
         }

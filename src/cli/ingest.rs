@@ -1,6 +1,6 @@
 //! `firesite ingest`
 
-use super::flags::InputFlags;
+use super::input_flags::InputFlags;
 use crate::error::Result;
 use crate::pipeline::{self, Outcome, StoreOptions};
 use crate::progress::Journal;

@@ -5,6 +5,7 @@ mod config;
 mod evaluate;
 mod flags;
 mod ingest;
+mod input_flags;
 mod plan;
 mod report;
 mod runs;

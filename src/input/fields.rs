@@ -1,6 +1,6 @@
 //! Finding a layer's fields by name, and reading their values.
 
-use super::numbers::read_number;
+use super::numbers::{is_blank, read_number};
 use crate::error::{Code, Error, Result};
 use crate::model::Places;
 use crate::text::choose_from;
@@ -32,12 +32,37 @@ pub(super) fn require(label: &str, fields: &[String], flag: &str, name: &str) ->
 
 /// Typed views of a layer's fields.
 pub trait Fields {
+    fn has(&self, field: &str) -> bool;
+    /// Yes or no; a blank is no.
+    fn flags(&self, flag: &str, field: &str) -> Result<Vec<bool>>;
     fn texts(&self, flag: &str, field: &str) -> Result<Vec<&str>>;
     /// Numbers of zero or more; None where a cell is blank.
     fn amounts(&self, flag: &str, field: &str) -> Result<Vec<Option<f64>>>;
 }
 
 impl Fields for Places {
+    fn has(&self, field: &str) -> bool {
+        position(&self.fields, field).is_some()
+    }
+
+    fn flags(&self, flag: &str, field: &str) -> Result<Vec<bool>> {
+        let read = self.texts(flag, field)?.into_iter().zip(&self.rows).map(|(cell, row)| {
+            match cell.to_lowercase().as_str() {
+                "1" | "y" | "yes" | "t" | "true" => Ok(true),
+                "0" | "n" | "no" | "f" | "false" => Ok(false),
+                blank if is_blank(blank) => Ok(false),
+                _ => {
+                    let cause = format!(
+                        "{}, feature '{}', field '{field}' ({flag}): '{cell}' is neither yes nor no",
+                        self.label, row.id
+                    );
+                    Err(Error::new(Code::BadValue, cause, "Write yes or no, true or false, or 1 or 0."))
+                }
+            }
+        });
+        read.collect()
+    }
+
     fn texts(&self, flag: &str, field: &str) -> Result<Vec<&str>> {
         let index = require(&self.label, &self.fields, flag, field)?;
         Ok(self.rows.iter().map(|row| row.values.get(index).map_or("", |value| value.trim())).collect())

@@ -20,4 +20,4 @@ pub use places::{PlaceOptions, read_places};
 pub use raster::read_raster;
 pub use roads::{RoadFields, SpeedUnit, read_roads};
 pub use source::Source;
-pub use table::read_text;
+pub use table::{read_numbers, read_text};

@@ -16,7 +16,11 @@ fn read_with(cell: &str, mark: char) -> Option<f64> {
         let mut groups = rest.rsplit(separator);
         let led = (1..=3).contains(&first.len()) && !first.starts_with('0');
         // Two digits to a group is the Indian way: 12,34,567.
-        if !(led && groups.next()?.len() == 3 && groups.all(|group| matches!(group.len(), 2 | 3))) {
+        if !(led
+            && digits.chars().all(|c| c.is_ascii_digit() || separator(c))
+            && groups.next()?.len() == 3
+            && groups.all(|group| matches!(group.len(), 2 | 3)))
+        {
             return None;
         }
     }

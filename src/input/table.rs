@@ -1,6 +1,6 @@
 //! Delimited text, as spreadsheets save it.
 
-use super::numbers::decimal_mark;
+use super::numbers::{decimal_mark, read_number};
 use super::source::{missing_file, unreadable};
 use crate::error::{Caution, Code, Error, Result};
 use crate::progress::Journal;
@@ -40,6 +40,22 @@ pub fn read_text(flag: &str, path: &Path, journal: &Journal) -> Result<String> {
         None => return Err(unreadable(&label, "it is not text, or is cut short")),
     };
     Ok(text.trim_end_matches('\u{1a}').replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+/// A list of numbers of zero or more, one to a line, under an optional heading.
+pub fn read_numbers(flag: &str, path: &Path, journal: &Journal) -> Result<Vec<f64>> {
+    let text = read_text(flag, path, journal)?;
+    let mark = decimal_mark(text.lines().map(str::trim), Some('.'));
+    let lines = text.lines().zip(1..).filter(|(line, number)| {
+        !line.trim().is_empty() && (*number > 1 || line.contains(|c: char| c.is_ascii_digit()))
+    });
+    let numbers = lines.map(|(line, number): (_, u64)| {
+        read_number(line, mark).ok().flatten().filter(|value| (0.0..1e15).contains(value)).ok_or_else(|| {
+            let cause = format!("{flag} {}, line {number}: '{line}' is no number of zero or more", path.display());
+            Error::new(Code::BadValue, cause, "Write one number to a line.")
+        })
+    });
+    numbers.collect()
 }
 
 fn records(text: &str, delimiter: u8) -> impl Iterator<Item = csv::Result<StringRecord>> {

@@ -221,7 +221,8 @@ fn text(feature: &gdal::vector::Feature, index: usize) -> String {
 
 /// The geometry without Z, M or curves; None if it is empty.
 fn plain_geometry(geometry: &gdal::vector::Geometry) -> gdal::errors::Result<Option<geo::Geometry>> {
-    if geometry.is_empty() {
+    // SAFETY: the handle is only compared. The crate hands out a null one for a feature that has no geometry.
+    if unsafe { geometry.c_geometry() }.is_null() || geometry.is_empty() {
         return Ok(None);
     }
     if matches!(geometry.geometry_type(), OGRwkbGeometryType::wkbPoint..=OGRwkbGeometryType::wkbPolygon) {

@@ -52,10 +52,9 @@ pub fn join(roads: &[Road], joining: Joining) -> Joined {
         for foot in feet {
             let (spot, target) = (joined.spots.of(end), joined.spot_at(foot, roads));
             // Without this limit, a road drawn as many short pieces would shrink to one point.
-            if joined.spots.position(spot).distance(joined.spots.position(target))
-                <= 2.0 * joining.tolerance + COINCIDENT
-            {
-                joined.spots.merge(spot, target);
+            let limit = 2.0 * joining.tolerance + COINCIDENT;
+            if !joined.spots.merge(spot, target, limit) {
+                joined.spots.merge(target, spot, limit);
             }
         }
     }
@@ -65,7 +64,7 @@ pub fn join(roads: &[Road], joining: Joining) -> Joined {
             let [first, second] = feet.map(|foot| level_at(foot, roads));
             if first.is_some() && first == second {
                 let [first, second] = feet.map(|foot| joined.spot_at(foot, roads));
-                joined.spots.merge(first, second);
+                joined.spots.merge(first, second, f64::INFINITY);
             }
         }
     }

@@ -39,6 +39,8 @@ pub struct Spots {
     /// How many vertices each spot began with.
     sizes: Vec<u32>,
     merged_into: Vec<u32>,
+    /// How far, at most, the spots merged into each have moved.
+    shifts: Vec<f64>,
 }
 
 impl Spots {
@@ -55,7 +57,8 @@ impl Spots {
         }
         keyed.par_sort_unstable();
         let of_vertex = vec![0; keyed.len()];
-        let mut spots = Spots { first_vertex, of_vertex, positions: vec![], sizes: vec![], merged_into: vec![] };
+        let mut spots =
+            Spots { first_vertex, of_vertex, positions: vec![], sizes: vec![], merged_into: vec![], shifts: vec![] };
         let mut storeys = Vec::new();
         for group in keyed.chunk_by(|a, b| a.0 == b.0) {
             let is_node = group[0].0.1.is_some();
@@ -87,6 +90,7 @@ impl Spots {
         let spot = self.len() as u32;
         self.positions.push(position);
         self.sizes.push(0);
+        self.shifts.push(0.0);
         self.merged_into.push(spot);
         spot
     }
@@ -113,10 +117,14 @@ impl Spots {
         self.positions[self.root(spot) as usize]
     }
 
-    /// Moves `spot` onto `target`.
-    pub fn merge(&mut self, spot: u32, target: u32) {
-        let root = self.root(spot);
-        self.merged_into[root as usize] = self.root(target);
+    /// Moves `spot` onto `target`, unless some vertex would then have moved more than `limit` metres in all.
+    pub fn merge(&mut self, spot: u32, target: u32, limit: f64) -> bool {
+        let [from, to] = [spot, target].map(|spot| self.root(spot) as usize);
+        let shift = self.shifts[from] + self.positions[from].distance(self.positions[to]);
+        if shift <= limit {
+            (self.merged_into[from], self.shifts[to]) = (to as u32, shift.max(self.shifts[to]));
+        }
+        shift <= limit
     }
 }
 

@@ -19,6 +19,10 @@ pub const STATIONS: Schema = Schema {
         ("mean_cost", Real),
         ("max_cost", Real),
         ("baseline_load", Real),
+        ("capacity", Real),
+        ("mutual_aid", Flag),
+        ("build_order", Integer),
+        ("gain", Real),
     ],
 };
 pub const DEMAND: Schema = Schema {
@@ -60,13 +64,14 @@ pub const RANKS: usize = 3;
 pub fn stations(sites: &[Site]) -> Layer {
     let rows = sites.iter().map(|site| {
         row!(site.lon.zip(site.lat).map(|(lon, lat)| Geometry::Point(LonLat::new(lon, lat)));
-            &*site.id, &*site.name, site.status.to_string(), site.load, site.mean_cost, site.max_cost, site.baseline_load)
+            &*site.id, &*site.name, site.status.to_string(), site.load, site.mean_cost, site.max_cost, site.baseline_load,
+            site.capacity, site.mutual_aid, site.build_order, site.gain)
     });
     Layer::new(&STATIONS, rows)
 }
 
 /// The station that serves the largest share of a point, and the point's mean cost over its served shares.
-fn first_due(portions: &[Portion]) -> Option<Arrival> {
+pub fn first_due(portions: &[Portion]) -> Option<Arrival> {
     let served = portions.iter().filter_map(|portion| Some((portion.share, *portion.arrivals.first()?)));
     let (_, main) = served.clone().max_by(|a, b| a.0.total_cmp(&b.0))?;
     let (shares, costs) =
@@ -74,14 +79,7 @@ fn first_due(portions: &[Portion]) -> Option<Arrival> {
     Some(Arrival { cost: costs / shares, ..main })
 }
 
-/// `reason` says why a point has no real route from a station, if it has none.
-pub fn demand(
-    points: &[Place],
-    sites: &[&Place],
-    plan: &Service,
-    baseline: Option<&Service>,
-    reason: impl Fn(&Portion) -> Option<&'static str>,
-) -> Layer {
+pub fn demand(points: &[Place], sites: &[&Place], plan: &Service, baseline: Option<&Service>) -> Layer {
     let mut before = baseline.map(Service::by_point);
     let rows = points.iter().zip(plan.by_point()).map(|(point, portions)| {
         let (now, before) = (first_due(portions), before.as_mut().and_then(Iterator::next).and_then(first_due));
@@ -90,7 +88,7 @@ pub fn demand(
         let [cost, baseline_cost] = [now, before].map(|first| first.map(|first| first.cost));
         row!(point.at.map(Geometry::Point);
             &*point.id, &*point.name, point.weight, station, cost, baseline_station, baseline_cost,
-            now.is_some_and(|first| first.estimated), portions.iter().find_map(&reason))
+            now.is_some_and(|first| first.estimated), portions.iter().find_map(|portion| Some(portion.reason?.to_string())))
     });
     Layer::new(&DEMAND, rows)
 }

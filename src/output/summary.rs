@@ -18,6 +18,8 @@ pub struct Summary {
     pub objective: String,
     pub status: Status,
     pub baseline: Option<Metrics>,
+    /// The objective's value today.
+    pub baseline_value: Option<f64>,
     pub plan: Plan,
     pub front: Vec<Plan>,
     pub study: Extent,
@@ -46,6 +48,18 @@ pub struct Plan {
     pub value: Option<f64>,
     pub bound: Option<f64>,
     pub gap: Option<f64>,
+    pub floors: Vec<FloorResult>,
+    /// What the new sites cost, where there is a budget.
+    pub spent: Option<f64>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct FloorResult {
+    /// None for the target, which is of all the demand.
+    pub zone: Option<String>,
+    pub limit: f64,
+    pub required: f64,
+    pub share: f64,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -59,6 +73,13 @@ pub struct Site {
     pub baseline_load: Option<f64>,
     pub mean_cost: Option<f64>,
     pub max_cost: Option<f64>,
+    pub capacity: Option<f64>,
+    pub mutual_aid: bool,
+    /// A new site's place in the building order, from 1.
+    pub build_order: Option<usize>,
+    /// The objective's value once it and those before it stand, and how much better that is than the step before.
+    pub value_after: Option<f64>,
+    pub gain: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, strum::Display)]
@@ -102,7 +123,10 @@ impl Site {
 }
 
 impl Plan {
+    /// New sites come in their building order.
     pub fn with_status(&self, status: SiteStatus) -> impl Iterator<Item = &Site> {
-        self.sites.iter().filter(move |site| site.status == status)
+        let mut sites: Vec<&Site> = self.sites.iter().filter(|site| site.status == status).collect();
+        sites.sort_by_key(|site| site.build_order);
+        sites.into_iter()
     }
 }

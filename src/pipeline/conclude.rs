@@ -1,15 +1,14 @@
 //! Scores a layout and today's stations afresh, and draws their layers.
 
-use super::costs::{Costs, Mapped};
+use super::costs::{Mapped, Source};
 use super::options::Unreachable;
 use super::scene::{Layout, Scene};
 use crate::assess::{self, Extent, Mesh, Metrics, Portion, Service};
 use crate::error::{Caution, Code, Error, Result};
 use crate::layer::Layer;
-use crate::output::layers::{self, RANKS};
+use crate::output::layers;
 use crate::output::summary::{FORMAT, Plan, Site, SiteStatus, Status, Summary};
 use crate::progress::{Journal, Stage};
-use crate::siting::Objective;
 use crate::text::{count, percent, some_of};
 use rayon::prelude::*;
 
@@ -23,19 +22,21 @@ pub fn conclude(
     journal.enter(Stage::Assess);
     let study = &scene.study;
     let today: Vec<usize> = (0..study.existing()).collect();
-    let serve = |open: &[usize]| Service::nearest(&scene.costs.arrivals(open, RANKS, 1), &study.weights());
-    let (plan, baseline) = rayon::join(|| serve(&layout.open), || (!today.is_empty()).then(|| serve(&today)));
-    report_unreached(scene, &plan, journal)?;
+    let plan = &layout.service;
+    let baseline =
+        (!today.is_empty()).then(|| if layout.open == today { plan.clone() } else { scene.serve(&today, None) });
+    report_unreached(scene, plan, journal)?;
 
+    let levels = scene.analysis.goal.levels.unwrap_or(scene.objective.needs());
     let metrics_of =
-        |service: &Service| Metrics::of(service, &scene.bands, |point| study.demand.rows[point].id.clone());
-    let metrics = metrics_of(&plan);
-    let value = match scene.objective {
-        Objective::Mean => metrics.mean,
-        Objective::Max => metrics.max,
-        Objective::Coverage { radius } => Some(plan.covered(0, radius)),
-    };
-    let (bound, gap) = (value.filter(|_| layout.proven), layout.proven.then_some(0.0));
+        |service: &Service| Metrics::of(service, &scene.bands, levels, |point| study.demand.rows[point].id.clone());
+    let [value, baseline_value] =
+        [Some(plan), baseline.as_ref()].map(|service| assess::value(&scene.objective, service?));
+    let bound = if layout.proven { value } else { value.and(layout.bound) };
+    let gap = value.zip(bound).map(|(value, bound)| {
+        if value == bound { 0.0 } else { (value - bound).abs() / if value > 0.0 { value } else { bound } }
+    });
+    let sites = sites(scene, layout, baseline.as_ref(), [baseline_value, value]);
     let summary = Summary {
         format: FORMAT,
         run_id: None,
@@ -45,7 +46,16 @@ pub fn conclude(
         objective: scene.analysis.goal.objective.to_string(),
         status: if layout.proven { Status::Optimal } else { Status::Feasible },
         baseline: baseline.as_ref().map(metrics_of),
-        plan: Plan { sites: sites(scene, &layout.open, &plan, baseline.as_ref()), metrics, value, bound, gap },
+        baseline_value,
+        plan: Plan {
+            sites,
+            metrics: metrics_of(plan),
+            value,
+            bound,
+            gap,
+            floors: layout.floors.clone(),
+            spent: layout.spent,
+        },
         front: Vec::new(),
         study: study.extent(),
         defaults: study.defaults.clone(),
@@ -59,30 +69,19 @@ pub fn conclude(
     }
 
     let (points, sites) = (&study.demand.rows, study.sites());
-    let [coverage, districts] = match &scene.costs {
-        Costs::Mapped(map) => polygons(scene, map, &today, &layout.open, journal),
-        Costs::Given { .. } => [&layers::COVERAGE, &layers::DISTRICTS].map(|schema| Layer::new(schema, [])),
+    let [coverage, districts] = match &scene.costs.source {
+        Source::Mapped(map) => polygons(scene, map, &today, layout, journal),
+        Source::Given { .. } => [&layers::COVERAGE, &layers::DISTRICTS].map(|schema| Layer::new(schema, [])),
     };
-    let demand = layers::demand(points, &sites, &plan, baseline.as_ref(), |portion| reason(scene, portion));
+    let demand = layers::demand(points, &sites, plan, baseline.as_ref());
     let layers = vec![
         layers::stations(&summary.plan.sites),
         demand,
-        layers::allocations(points, &sites, &plan),
+        layers::allocations(points, &sites, plan),
         coverage,
         districts,
     ];
     Ok((summary, layers))
-}
-
-/// Why a portion has no first due by a real route, if it has none.
-fn reason(scene: &Scene, portion: &Portion) -> Option<&'static str> {
-    let off_network =
-        matches!(&scene.costs, Costs::Mapped(map) if map.snapper.is_some() && map.demand[portion.point].snap.is_none());
-    portion.arrivals.first().is_none_or(|first| first.estimated).then_some(if off_network {
-        "off-network"
-    } else {
-        "no-route"
-    })
 }
 
 /// Warns of the demand that no route reaches, or fails if the user asked for that.
@@ -103,7 +102,7 @@ fn report_unreached(scene: &Scene, service: &Service, journal: &Journal) -> Resu
         journal.warn(Caution::EstimatedDemand, message);
     }
     let sites = scene.study.sites();
-    let guessed = assess::workloads(service, sites.len()).into_iter().zip(sites).skip(scene.study.existing());
+    let guessed = service.workloads(&scene.loads, sites.len()).into_iter().zip(sites).skip(scene.study.existing());
     let guessed: Vec<&String> =
         guessed.filter(|(work, _)| work.estimated > work.weight / 2.0).map(|(_, site)| &site.id).collect();
     if !guessed.is_empty() {
@@ -115,7 +114,7 @@ fn report_unreached(scene: &Scene, service: &Service, journal: &Journal) -> Resu
     }
     match describe(|portion| portion.arrivals.is_empty()) {
         Some(points) if scene.analysis.costs.unreachable == Unreachable::Fail => {
-            let remedy = "Mend the roads (see `firesite check`), add stations, or choose another --unreachable rule.";
+            let remedy = "Mend the roads (see `firesite check`), add stations, ease any --cutoff, or choose another --unreachable rule.";
             return Err(Error::new(Code::Infeasible, format!("no station serves {points}"), remedy));
         }
         Some(points) => journal
@@ -125,11 +124,19 @@ fn report_unreached(scene: &Scene, service: &Service, journal: &Journal) -> Resu
     Ok(())
 }
 
-/// Every existing station and every new one, with what it serves.
-fn sites(scene: &Scene, open: &[usize], plan: &Service, baseline: Option<&Service>) -> Vec<Site> {
+/// Every existing station and every new one, with what it serves. `values` are the objective's, today and planned.
+fn sites(scene: &Scene, layout: &Layout, baseline: Option<&Service>, values: [Option<f64>; 2]) -> Vec<Site> {
+    let (open, plan) = (&layout.open, &layout.service);
+    let mut steps: Vec<Option<f64>> =
+        [values[0]].into_iter().chain(layout.order.iter().map(|step| Some(step.1))).collect();
+    // The steps are allocated quickly. With nothing to close, the last is the plan itself.
+    if open.len() == scene.study.existing() + layout.order.len() {
+        steps[layout.order.len()] = values[1];
+    }
+    let sign = if scene.objective.is_maximised() { 1.0 } else { -1.0 };
     let places = scene.study.sites();
     let [now, before] =
-        [Some(plan), baseline].map(|service| service.map(|service| assess::workloads(service, places.len())));
+        [Some(plan), baseline].map(|service| service.map(|service| service.workloads(&scene.loads, places.len())));
     let listed = places.iter().enumerate().filter_map(|(site, place)| {
         let status = match (site < scene.study.existing(), open.binary_search(&site).is_ok()) {
             (true, true) => SiteStatus::Existing,
@@ -138,6 +145,7 @@ fn sites(scene: &Scene, open: &[usize], plan: &Service, baseline: Option<&Servic
             (false, false) => return None,
         };
         let work = now.as_ref()?[site];
+        let build_order = layout.order.iter().position(|step| step.0 == site).map(|index| index + 1);
         Some(Site {
             id: place.id.clone(),
             name: place.name.clone(),
@@ -148,12 +156,18 @@ fn sites(scene: &Scene, open: &[usize], plan: &Service, baseline: Option<&Servic
             baseline_load: before.as_ref().filter(|_| status != SiteStatus::New).map(|before| before[site].load),
             mean_cost: work.max_cost.map(|_| work.cost / work.weight),
             max_cost: work.max_cost,
+            capacity: scene.capacities.as_ref().map(|capacities| capacities[site]),
+            mutual_aid: layout.mutual_aid.contains(&site),
+            build_order,
+            value_after: build_order.and_then(|step| steps[step]),
+            gain: build_order.and_then(|step| Some(sign * steps[step]? - sign * steps[step - 1]?)),
         })
     });
     listed.collect()
 }
 
-fn polygons(scene: &Scene, map: &Mapped, today: &[usize], open: &[usize], journal: &Journal) -> [Layer; 2] {
+fn polygons(scene: &Scene, map: &Mapped, today: &[usize], layout: &Layout, journal: &Journal) -> [Layer; 2] {
+    let open = &layout.open;
     let extent = match map.snapper {
         Some(snapper) => Extent::Roads(snapper),
         None => {
@@ -180,7 +194,19 @@ fn polygons(scene: &Scene, map: &Mapped, today: &[usize], open: &[usize], journa
                 .map(|((name, arrivals), limit)| (name, limit, assess::band(&mesh, arrivals, limit, &limits)))
                 .collect()
         },
-        || assess::districts(&mesh, |vertex| after.at(vertex).first().map(|first| first.site)),
+        || {
+            let nearest = |vertex: usize| {
+                after.at(vertex).first().filter(|first| first.cost <= scene.costs.cutoff).map(|first| first.site)
+            };
+            if scene.capacities.is_none() {
+                return assess::districts(&mesh, nearest);
+            }
+            // The nearest station may be full, so land goes with the demand that is nearest to it.
+            let allocated: Vec<Option<u32>> =
+                layout.service.by_point().map(|portions| layers::first_due(portions).map(|first| first.site)).collect();
+            let neighbours = mesh.nearest_of(&map.demand);
+            assess::districts(&mesh, |vertex| nearest(vertex).and(allocated[neighbours[vertex]]))
+        },
     );
     [layers::coverage(bands), layers::districts(&scene.study.sites(), districts)]
 }

@@ -12,7 +12,13 @@ use rayon::prelude::*;
 /// A pair with no route is taken to be this many times the straight line, plus this many metres (Mosul, eq. 3).
 const DEFAULT_ESTIMATE: (f64, f64) = (1.5, 1000.0);
 
-pub enum Costs<'a> {
+pub struct Costs<'a> {
+    pub source: Source<'a>,
+    /// A station does not serve beyond this; infinite where there is no such limit.
+    pub cutoff: f64,
+}
+
+pub enum Source<'a> {
     Mapped(Box<Mapped<'a>>),
     Given { columns: Vec<Column>, points: usize },
 }
@@ -70,7 +76,22 @@ impl CostOptions {
 }
 
 impl<'a> Costs<'a> {
-    pub fn on_map(options: &CostOptions, snapper: Option<&'a Snapper<'a>>, located: Located) -> Costs<'a> {
+    /// Adds each site's turnout to its costs. With a cutoff nothing is estimated, since no estimate counts as in time.
+    pub fn new(mut source: Source<'a>, turnouts: &[f64], cutoff: Option<f64>) -> Costs<'a> {
+        match &mut source {
+            Source::Given { columns, .. } => columns
+                .iter_mut()
+                .zip(turnouts)
+                .for_each(|(column, turnout)| column.cost.iter_mut().for_each(|cost| *cost += turnout)),
+            Source::Mapped(map) => {
+                map.origins.iter_mut().zip(turnouts).for_each(|(origin, &turnout)| origin.delay = turnout);
+                map.estimate = map.estimate.filter(|_| cutoff.is_none());
+            }
+        }
+        Costs { source, cutoff: cutoff.unwrap_or(f64::INFINITY) }
+    }
+
+    pub fn on_map(options: &CostOptions, snapper: Option<&'a Snapper<'a>>, located: Located) -> Source<'a> {
         let pricing = Pricing {
             per_metre: (options.cost != Cost::Time || options.speed.is_some())
                 .then(|| options.per_metre(options.speed)),
@@ -92,11 +113,11 @@ impl<'a> Costs<'a> {
         let rate = options.per_metre(options.speed);
         let estimate = (options.unreachable == Unreachable::Estimate).then_some((factor * rate, extra * rate));
         let origins = located.sites.into_iter().map(|position| Origin { position, delay: 0.0 }).collect();
-        Costs::Mapped(Box::new(Mapped { travel, snapper, origins, demand: located.demand, estimate }))
+        Source::Mapped(Box::new(Mapped { travel, snapper, origins, demand: located.demand, estimate }))
     }
 
     fn estimate(&self, site: usize, point: usize) -> Option<Arrival> {
-        let Costs::Mapped(map) = self else { return None };
+        let Source::Mapped(map) = &self.source else { return None };
         let ((per_metre, extra), origin) = (map.estimate?, &map.origins[site]);
         let cost = origin.delay + per_metre * origin.position.at.distance(map.demand[point].at) + extra;
         Some(Arrival { site: site as u32, cost, estimated: true })
@@ -104,9 +125,9 @@ impl<'a> Costs<'a> {
 
     /// The first `depth` arrivals at each point. Estimates fill only the first `needed` ranks, which the objective reads.
     pub fn arrivals(&self, open: &[usize], depth: usize, needed: usize) -> Arrivals {
-        let mut arrivals = match self {
-            Costs::Mapped(map) => map.travel.arrivals(&map.origins, open, &map.demand, depth),
-            Costs::Given { columns, points } => {
+        let mut arrivals = match &self.source {
+            Source::Mapped(map) => map.travel.arrivals(&map.origins, open, &map.demand, depth),
+            Source::Given { columns, points } => {
                 let mut arrivals = Arrivals::new(*points, depth);
                 open.iter().for_each(|&site| arrivals.offer_routes(site, &columns[site]));
                 arrivals
@@ -126,13 +147,25 @@ impl<'a> Costs<'a> {
     }
 
     /// The routes and the estimates from every site, less those that the first `depth` of the `kept` sites beat.
-    pub fn matrix(&self, kept: &[usize], depth: usize, journal: &Journal) -> (Vec<Column>, Vec<Column>) {
-        let routes = match self {
-            Costs::Mapped(map) => {
-                map.travel.matrix(&map.origins, (kept, depth), &map.demand, &|done| journal.advance(done))
+    /// Where stations may be `full`, they beat no route.
+    pub fn matrix(&self, kept: &[usize], depth: usize, full: bool, journal: &Journal) -> (Vec<Column>, Vec<Column>) {
+        let routes = match &self.source {
+            Source::Mapped(map) => {
+                map.travel.matrix(&map.origins, (if full { &[] } else { kept }, depth), &map.demand, &|done| {
+                    journal.advance(done)
+                })
             }
-            Costs::Given { columns, .. } => return (columns.clone(), vec![Column::default(); columns.len()]),
+            Source::Given { columns, .. } => columns.clone(),
         };
+        if self.cutoff.is_finite() || matches!(self.source, Source::Given { .. }) {
+            let (none, in_time) = (vec![Column::default(); routes.len()], |column: Column| {
+                column.iter().filter(|pair| pair.1 <= self.cutoff).collect()
+            });
+            return (
+                if self.cutoff.is_finite() { routes.into_par_iter().map(in_time).collect() } else { routes },
+                none,
+            );
+        }
         // No route to these points was pruned, so a pair that is absent really has none.
         let arrivals = self.arrivals(kept, depth, depth);
         let lacking: Vec<usize> = (0..arrivals.points()).filter(|&point| arrivals.to_beat(point).is_none()).collect();

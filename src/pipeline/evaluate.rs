@@ -6,7 +6,7 @@ use super::options::{Analysis, StoreOptions};
 use super::scene::{self, Job, Layout, Scene};
 use crate::error::{Code, Error, Result};
 use crate::input::Source;
-use crate::progress::Journal;
+use crate::progress::{Journal, Stage};
 use crate::text::choose_from;
 use serde::Serialize;
 
@@ -33,7 +33,11 @@ impl Job for EvaluateOptions {
         Others::Only(self.with.as_ref())
     }
 
-    fn lay_out(&self, scene: &Scene, _: &Journal) -> Result<Layout> {
+    fn further_files(&self) -> Vec<&std::path::Path> {
+        self.with.iter().filter_map(Source::path).collect()
+    }
+
+    fn lay_out(&self, scene: &Scene, journal: &Journal) -> Result<Layout> {
         let ids: Vec<&String> = scene.study.stations.rows.iter().map(|station| &station.id).collect();
         if let Some(unknown) = self.without.iter().find(|id| !ids.contains(id)) {
             return Err(Error::new(
@@ -52,6 +56,17 @@ impl Job for EvaluateOptions {
                 "Give --stations or --with, or use `firesite plan`.",
             ));
         }
-        Ok(Layout { open, proven: false })
+        journal.enter(Stage::Assess);
+        let service = scene.serve(&open, None);
+        Ok(Layout {
+            open,
+            service,
+            proven: false,
+            bound: None,
+            order: Vec::new(),
+            floors: Vec::new(),
+            spent: None,
+            mutual_aid: Vec::new(),
+        })
     }
 }

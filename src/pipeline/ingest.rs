@@ -4,7 +4,7 @@ use super::load::{Loaded, load};
 use super::options::{Inputs, StoreOptions};
 use super::publish::{publish, store_version};
 use super::study::Study;
-use super::{Outcome, scene, snapping};
+use super::{Outcome, scene, snapping, stations};
 use crate::error::{Error, Result};
 use crate::network::{Network, Snapper};
 use crate::output::summary::FORMAT;
@@ -20,6 +20,7 @@ pub(super) fn try_out<'a>(loaded: &'a Loaded, journal: &Journal) -> Result<(Snap
     snapping::warn_if_split(snapper.network, journal);
     let mut study = Study::new(dataset, inputs, Some(&snapper), journal)?;
     study.choose_candidates(dataset, inputs, Some(&snapper), journal)?;
+    stations::loads(&study, inputs, journal)?;
     snapping::locate(&mut study, inputs, Some(&snapper), journal)?;
     Ok((snapper, study))
 }

@@ -129,9 +129,9 @@ fn merge(named: &Inputs, old: &Inputs, journal: &Journal) -> Result<Inputs> {
     // The flags that only reading a layer can apply, and those that a question can change later.
     let layers: [(&str, Vec<&str>, &[&str]); 4] = [
         ("roads", road_flags.iter().map(String::as_str).collect(), &[]),
-        ("stations", vec!["station-id-field"], &[]),
+        ("stations", vec!["station-id-field"], &["capacity-field"]),
         ("candidates", vec!["candidate-id-field"], &[]),
-        ("demand", vec!["demand-id-field"], &["weight-field"]),
+        ("demand", vec!["demand-id-field"], &["weight-field", "load-field"]),
     ];
     let absolute = |source: &Option<Source>| source.as_ref().map(Source::absolute);
     let named = set_flags(&Inputs {

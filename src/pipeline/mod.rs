@@ -2,26 +2,33 @@
 
 mod check;
 mod conclude;
+mod constraints;
 mod costs;
 mod evaluate;
 mod given;
+mod goal;
 mod ingest;
 mod load;
+mod obstacles;
 mod options;
 mod plan;
 mod publish;
+mod question;
 pub mod runs;
 mod sample;
 mod scene;
 mod snapping;
+mod stations;
 mod study;
+mod syntax;
 
 pub use check::{CheckOptions, check};
 pub use evaluate::{EvaluateOptions, evaluate};
 pub use ingest::ingest;
 pub use options::*;
-pub use plan::{Close, PlanOptions, plan};
+pub use plan::{Constraints, Method, PlanOptions, Question, plan};
 pub use sample::sample;
+pub use syntax::{Add, Close, FloorRule, RankWeights, Share};
 
 pub use crate::input::osm::FIRE_ENGINE;
 pub use crate::input::{RoadFields, Source, SpeedUnit, read_text};

@@ -1,5 +1,6 @@
 //! The settings that jobs share. Each is stored under its flag's name, so those names must not change.
 
+use super::syntax::{RankWeights, Share};
 use crate::error::{Code, Error, Result};
 use crate::input::{RoadFields, Source};
 use crate::store::{Address, Store};
@@ -33,7 +34,9 @@ choice!(
     /// What becomes of demand that no open station has a route to.
     Unreachable { Estimate, Exclude, Fail }
 );
-choice!(ObjectiveName { Mean, Max, Coverage });
+choice!(ObjectiveName { Mean, Max, Coverage, Backup, Gini, Ordered, P90, Gradual, Expected });
+choice!(AllocationName { Optimal, Split, NearestFirst });
+choice!(AlgorithmName { Auto, Exact, Tabu, Anneal });
 
 #[derive(Clone)]
 pub struct StoreOptions {
@@ -80,6 +83,8 @@ pub struct Inputs {
     pub input_crs: Option<String>,
     pub name_field: Option<String>,
     pub weight_field: Option<String>,
+    pub load_field: Option<String>,
+    pub capacity_field: Option<String>,
     pub cell_size: Option<Metres>,
     pub max_candidates: Option<usize>,
     pub max_snap: Option<Metres>,
@@ -108,11 +113,29 @@ pub struct CostOptions {
 }
 
 /// How a layout is judged.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default, rename_all = "kebab-case")]
+#[derive(Clone, Debug, Default, Serialize)]
+#[serde(rename_all = "kebab-case")]
 pub struct Goal {
     pub objective: ObjectiveName,
     pub within: Vec<Limit>,
+    pub levels: Option<usize>,
+    pub backup_weight: Option<Share>,
+    pub fade_to: Option<Limit>,
+    pub busy: Option<Share>,
+    pub rank_weights: Option<RankWeights>,
+    pub rank_weights_file: Option<PathBuf>,
+    pub level_shares: Vec<Share>,
+}
+
+/// How stations respond.
+#[derive(Clone, Debug, Default, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub struct ServiceOptions {
+    pub cutoff: Option<Limit>,
+    pub capacity: Option<f64>,
+    pub allocation: Option<AllocationName>,
+    pub turnout: Option<Limit>,
+    pub turnout_field: Option<String>,
 }
 
 /// The files to write.
@@ -137,6 +160,8 @@ pub struct Analysis {
     pub costs: CostOptions,
     #[serde(flatten)]
     pub goal: Goal,
+    #[serde(flatten)]
+    pub service: ServiceOptions,
     /// Whose data it is.
     pub credit: Vec<String>,
     #[serde(skip)]

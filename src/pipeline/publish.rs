@@ -95,5 +95,8 @@ pub fn publish_run(
 }
 
 pub fn outcome_of(summary: &Summary) -> Result<Outcome> {
-    Ok(Outcome { text: text::describe(summary), json: serde_json::to_value(summary).map_err(Error::internal)? })
+    let mut json = serde_json::to_value(summary).map_err(Error::internal)?;
+    json["headline"] = text::headline(summary).into();
+    json["verdict"] = text::verdict(summary).into();
+    Ok(Outcome { text: text::describe(summary), json })
 }

@@ -1,19 +1,21 @@
 //! Everything that `plan` and `evaluate` do before and after they have a layout.
 
-use super::costs::Costs;
+use super::costs::{Costs, Source};
 use super::given::{Others, study_on_matrix};
 use super::load::{Loaded, load, place_options};
-use super::options::{Analysis, CostOptions, ObjectiveName, Oneway, StoreOptions, set_flags};
+use super::options::{AllocationName, Analysis, CostOptions, Oneway, StoreOptions, set_flags};
 use super::publish::{check_outputs, publish_run};
 use super::study::Study;
-use super::{Outcome, conclude, snapping};
+use super::{Outcome, conclude, goal, snapping, stations};
+use crate::assess::{Reason, Service};
 use crate::error::{Code, Error, Result};
 use crate::input::read_places;
+use crate::matrix::Column;
+use crate::output::layers::{RANKS, RUN_LAYERS};
+use crate::output::summary::FloorResult;
 use crate::progress::{Journal, Stage};
-use crate::siting::Objective;
-use crate::units::{Limit, Unit};
-
-const DEFAULT_BANDS: [Limit; 3] = [Limit::Seconds(240.0), Limit::Seconds(480.0), Limit::Seconds(600.0)];
+use crate::siting::{self, Allocation, Objective, Problem, Role, Share, Site};
+use std::path::Path;
 
 /// A study with its costs, and the terms in which a layout is judged.
 pub struct Scene<'a> {
@@ -23,13 +25,23 @@ pub struct Scene<'a> {
     /// In the order given. The first is the radius of the coverage objectives.
     pub bands: Vec<f64>,
     pub objective: Objective,
+    pub weights: Vec<f64>,
+    pub loads: Vec<f64>,
+    pub capacities: Option<Vec<f64>>,
 }
 
 /// A layout of stations, and what is known of how good it is.
 pub struct Layout {
     /// The numbers of the open sites, rising.
     pub open: Vec<usize>,
+    pub service: Service,
     pub proven: bool,
+    pub bound: Option<f64>,
+    /// The new sites in their building order, each with the objective's value once it stands.
+    pub order: Vec<(usize, f64)>,
+    pub floors: Vec<FloorResult>,
+    pub spent: Option<f64>,
+    pub mutual_aid: Vec<usize>,
 }
 
 /// A job that arrives at a layout.
@@ -37,21 +49,26 @@ pub trait Job: serde::Serialize {
     const COMMAND: &'static str;
     fn analysis(&self) -> &Analysis;
     fn others(&self) -> Others<'_>;
+    /// The files that it reads beside the inputs.
+    fn further_files(&self) -> Vec<&Path>;
     fn lay_out(&self, scene: &Scene, journal: &Journal) -> Result<Layout>;
 }
 
 pub fn run<J: Job>(job: &J, store_options: &StoreOptions, journal: &Journal) -> Result<Outcome> {
     let analysis = job.analysis();
     let Analysis { inputs, costs: options, outputs, .. } = analysis;
-    let (bands, objective) = terms(analysis, journal)?;
+    goal::check_flags(&analysis.goal)?;
+    let bands = goal::bands(analysis, journal)?;
+    let cutoff = analysis.service.cutoff.map(|limit| options.convert("--cutoff", limit, journal)).transpose()?;
     let with = if let Others::Only(with) = job.others() { with } else { None };
-    let read = inputs.sources().chain(with).filter_map(|source| source.path()).chain(options.matrix.as_deref());
-    check_outputs(outputs, &crate::output::layers::RUN_LAYERS, read, store_options)?;
+    let read = inputs.sources().filter_map(|source| source.path()).chain(job.further_files());
+    let read = read.chain(options.matrix.as_deref()).chain(analysis.goal.rank_weights_file.as_deref());
+    check_outputs(outputs, &RUN_LAYERS, read, store_options)?;
     let mut store = store_options.open()?;
 
     let mut loaded = Loaded::default();
     let snapper;
-    let (study, costs) = if let Some(matrix) = &options.matrix {
+    let (mut study, source) = if let Some(matrix) = &options.matrix {
         let plain =
             CostOptions { matrix: options.matrix.clone(), unreachable: options.unreachable, ..CostOptions::default() };
         if *options != plain {
@@ -63,7 +80,7 @@ pub fn run<J: Job>(job: &J, store_options: &StoreOptions, journal: &Journal) -> 
         let (study, columns) = study_on_matrix(matrix, inputs, job.others(), journal)?;
         loaded.recipe.inputs = inputs.clone();
         let points = study.demand.rows.len();
-        (study, Costs::Given { columns, points })
+        (study, Source::Given { columns, points })
     } else {
         loaded = load(inputs, store.as_mut(), journal)?;
         let (dataset, inputs) = (&loaded.dataset, &loaded.recipe.inputs);
@@ -91,7 +108,17 @@ pub fn run<J: Job>(job: &J, store_options: &StoreOptions, journal: &Journal) -> 
         (study, Costs::on_map(options, routed, located))
     };
 
-    let scene = Scene { study, costs, analysis, bands, objective };
+    let in_force = &loaded.recipe.inputs;
+    let (weights, loads) = (study.weights(), stations::loads(&study, in_force, journal)?);
+    let capacities = stations::capacities(&study, in_force, analysis)?;
+    if capacities.is_some() && inputs.capacity_field.is_none() && in_force.capacity_field.is_some() {
+        study
+            .defaults
+            .push("capacities from the --capacity-field that the store remembers; an empty one clears it.".into());
+    }
+    let costs = Costs::new(source, &stations::turnouts(&study, analysis, journal)?, cutoff);
+    let objective = goal::objective(analysis, &bands, &weights, study.sites().len(), &mut study.defaults, journal)?;
+    let scene = Scene { study, costs, analysis, bands, objective, weights, loads, capacities };
     let layout = job.lay_out(&scene, journal)?;
     let with_layers = store.is_some() || !outputs.is_empty();
     let (mut summary, layers) = conclude::conclude(J::COMMAND, &scene, &layout, with_layers, journal)?;
@@ -105,22 +132,74 @@ pub fn no_roads() -> Error {
     Error::new(Code::MissingInput, "there are no roads", remedy)
 }
 
-/// The bands and the objective, in the unit of the costs.
-fn terms(Analysis { costs, goal, .. }: &Analysis, journal: &Journal) -> Result<(Vec<f64>, Objective)> {
-    let limits = if goal.within.is_empty() && costs.unit() != Unit::Cost { &DEFAULT_BANDS } else { &goal.within[..] };
-    let mut bands = Vec::new();
-    for &limit in limits {
-        let band = costs.convert("--within", limit, journal)?;
-        bands.extend((!bands.contains(&band)).then_some(band));
+impl Scene<'_> {
+    /// Today's stations and no others, with no constraint but the capacities.
+    pub fn problem<'a>(&'a self, routes: &'a [Column], estimates: &'a [Column]) -> Problem<'a> {
+        let existing = self.study.existing();
+        let sites = (0..self.study.sites().len()).map(|site| Site {
+            role: if site < existing { Role::Kept } else { Role::Barred },
+            is_existing: site < existing,
+            price: 0.0,
+            capacity: self.capacities.as_ref().map_or(f64::INFINITY, |capacities| capacities[site]),
+        });
+        let allocation = self.capacities.as_ref().map(|_| match self.analysis.service.allocation.unwrap_or_default() {
+            AllocationName::Optimal => Allocation::Whole,
+            AllocationName::Split => Allocation::Split,
+            AllocationName::NearestFirst => Allocation::NearestFirst,
+        });
+        Problem {
+            weights: &self.weights,
+            loads: &self.loads,
+            routes,
+            estimates,
+            sites: sites.collect(),
+            objective: self.objective.clone(),
+            count: existing..=existing,
+            least_existing: 0,
+            budget: None,
+            conflicts: Vec::new(),
+            floors: Vec::new(),
+            allocation,
+        }
     }
-    let radius = || {
-        let cause = format!("--objective {} on a --matrix needs a radius", goal.objective);
-        bands.first().copied().ok_or_else(|| Error::argument(cause, "Give it with --within, as a bare number."))
-    };
-    let objective = match goal.objective {
-        ObjectiveName::Mean => Objective::Mean,
-        ObjectiveName::Max => Objective::Max,
-        ObjectiveName::Coverage => Objective::Coverage { radius: radius()? },
-    };
-    Ok((bands, objective))
+
+    /// The routes and the estimates that can matter while the first `depth` of the `kept` sites are open.
+    pub fn matrix(&self, kept: &[usize], depth: usize, journal: &Journal) -> (Vec<Column>, Vec<Column>) {
+        self.costs.matrix(kept, depth, self.capacities.is_some(), journal)
+    }
+
+    /// Who serves whom, from costs found afresh. Under capacities, `shares` say who is first due; without them, an
+    /// allocation is worked out.
+    pub fn serve(&self, open: &[usize], shares: Option<&[Share]>) -> Service {
+        let depth = self.objective.depth().min(open.len()).max(RANKS);
+        let arrivals = self.costs.arrivals(
+            open,
+            if self.capacities.is_some() { open.len().max(depth) } else { depth },
+            self.objective.needs(),
+        );
+        let mut service = Service::nearest(&arrivals, &self.weights, self.costs.cutoff);
+        if let Source::Mapped(map) = &self.costs.source {
+            let off_network = service
+                .0
+                .iter_mut()
+                .filter(|portion| map.snapper.is_some() && map.demand[portion.point].snap.is_none());
+            off_network.for_each(|portion| portion.reason = Some(Reason::OffNetwork));
+        }
+        let Some(capacities) = &self.capacities else { return service };
+        let shares = shares.map_or_else(|| self.allocate(open, &service), <[Share]>::to_vec);
+        service.allocated(&shares, &self.loads, capacities, depth)
+    }
+
+    /// The best allocation to some sites, whose every arrival is in `service`.
+    fn allocate(&self, open: &[usize], service: &Service) -> Vec<Share> {
+        let mut columns = [(); 2].map(|_| vec![Column::default(); self.study.sites().len()]);
+        for (point, arrival) in
+            service.0.iter().flat_map(|portion| portion.arrivals.iter().map(|arrival| (portion.point, arrival)))
+        {
+            let column = &mut columns[usize::from(arrival.estimated)][arrival.site as usize];
+            column.demand.push(point as u32);
+            column.cost.push(arrival.cost);
+        }
+        siting::allocate(&self.problem(&columns[0], &columns[1]), open)
+    }
 }

@@ -1,0 +1,76 @@
+//! Scores a plan and checks its constraints straight from their definitions.
+
+use super::metrics::{gini, mean_cost, quantile};
+use super::{Portion, Service, total};
+use crate::siting::{Floor, Objective, Problem, Role};
+
+/// The objective's value; None if it is a cost and nobody is served.
+pub fn value(objective: &Objective, service: &Service) -> Option<f64> {
+    let weighed = |worth: &dyn Fn(&Portion) -> f64| {
+        Some(total(service.weighted().map(|portion| portion.weight * worth(portion))))
+    };
+    match *objective {
+        Objective::Mean { levels } => mean_cost(service, 0..levels),
+        Objective::Max => service.costs(0).last().map(|worst| worst.0),
+        Objective::P90 => quantile(&service.costs(0), 0.9),
+        Objective::Gini => gini(&service.costs(0)),
+        Objective::Coverage { radius, levels } => Some(service.covered(levels, radius)),
+        Objective::Backup { radius, once } => {
+            Some(once * service.covered(1, radius) + (1.0 - once) * service.covered(2, radius))
+        }
+        Objective::Expected { radius, busy, .. } => weighed(&|portion| 1.0 - busy.powi(portion.covers(radius) as i32)),
+        Objective::Gradual { full, zero } => weighed(&|portion| match portion.arrivals.first() {
+            Some(first) if !first.estimated => ((zero - first.cost) / (zero - full)).clamp(0.0, 1.0),
+            _ => 0.0,
+        }),
+        Objective::Ordered { ref level_shares, ref rank_weights } => {
+            let size = |portion: &Portion| {
+                portion.weight
+                    * total(portion.arrivals.iter().zip(level_shares).map(|(arrival, share)| share * arrival.cost))
+            };
+            let mut sizes: Vec<f64> = service
+                .by_point()
+                .filter(|portions| portions[0].weight > 0.0)
+                .map(|portions| total(portions.iter().map(size)))
+                .collect();
+            sizes.sort_by(f64::total_cmp);
+            Some(total(sizes.iter().zip(rank_weights).map(|(size, weight)| size * weight)))
+        }
+    }
+}
+
+/// The share of a floor's weight that is covered as it asks. All of none is.
+pub fn share_covered(floor: &Floor, service: &Service) -> f64 {
+    let inside = service.weighted().filter(|portion| floor.points.binary_search(&portion.point).is_ok());
+    let covered = inside.clone().filter(|portion| portion.covers(floor.limit) >= floor.levels);
+    let (covered, whole) = (total(covered.map(|portion| portion.weight)), total(inside.map(|portion| portion.weight)));
+    if whole > 0.0 { covered / whole } else { 1.0 }
+}
+
+/// The first constraint that a plan breaks.
+pub fn broken_rule(problem: &Problem, open: &[usize], service: &Service) -> Option<&'static str> {
+    let is_open = |site: usize| open.contains(&site);
+    let sites = || problem.sites.iter().enumerate();
+    let workloads = service.workloads(problem.loads, problem.sites.len());
+    let spent = total(open.iter().map(|&site| problem.sites[site].price));
+    let rules = [
+        ("the number of stations", problem.count.contains(&open.len())),
+        (
+            "the limit on closures",
+            open.iter().filter(|&&site| problem.sites[site].is_existing).count() >= problem.least_existing,
+        ),
+        (
+            "a site forced in or out",
+            sites().all(|(index, site)| site.role == Role::Free || is_open(index) == (site.role == Role::Kept)),
+        ),
+        ("the budget", problem.budget.is_none_or(|budget| spent <= budget * (1.0 + 1e-9))),
+        ("the spacing", !problem.conflicts.iter().any(|(pair, _)| pair.iter().all(|&site| is_open(site)))),
+        ("a floor", problem.floors.iter().all(|floor| share_covered(floor, service) >= floor.share - 1e-8)),
+        (
+            "a capacity",
+            sites().all(|(index, site)| workloads[index].routed_load <= site.capacity * (1.0 + 1e-8) + 1e-8),
+        ),
+        ("the allocation", service.0.iter().all(|portion| portion.reason.is_some() || !portion.arrivals.is_empty())),
+    ];
+    rules.into_iter().find(|rule| !rule.1).map(|rule| rule.0)
+}

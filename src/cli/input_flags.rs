@@ -1,0 +1,152 @@
+//! The flags that name the inputs.
+//!
+//! A value named `SRC` or `FILE` is a path, which a config file gives from its own folder.
+
+use super::values::{length, one_of, speed, whole};
+use crate::pipeline::*;
+use crate::units::Metres;
+use clap::Args;
+use std::path::PathBuf;
+
+#[derive(Args)]
+#[command(next_help_heading = "Inputs (SRC is anything GDAL opens, with |layername=… and |subset=… if need be)")]
+pub struct InputFlags {
+    /// An OSM PBF file, or a layer of centre lines
+    #[arg(long, value_name = "SRC")]
+    roads: Option<Source>,
+    /// Today's stations [default: OSM's amenity=fire_station]
+    #[arg(long, value_name = "SRC")]
+    stations: Option<Source>,
+    /// Points, polygons or a population raster [default: OSM's buildings, else road length]
+    #[arg(long, value_name = "SRC")]
+    demand: Option<Source>,
+    /// The demand's field that holds its weight [default: each weighs 1]
+    #[arg(long, value_name = "FIELD")]
+    weight_field: Option<String>,
+    /// The demand's field that holds what each point takes of a capacity [default: its weight]
+    #[arg(long, value_name = "FIELD")]
+    load_field: Option<String>,
+    /// The stations' and candidates' field that holds their capacity
+    #[arg(long, value_name = "FIELD")]
+    capacity_field: Option<String>,
+    /// Where a station could be built [default: junctions spread over the study area]
+    #[arg(long, value_name = "SRC")]
+    candidates: Option<Source>,
+    /// Polygons; demand and candidates outside them are left out
+    #[arg(long, value_name = "SRC")]
+    boundary: Option<Source>,
+    /// The coordinate system of layers that state none, such as EPSG:2249
+    #[arg(long, value_name = "CRS")]
+    input_crs: Option<String>,
+    /// The stations' id field [default: id]
+    #[arg(long, value_name = "FIELD")]
+    station_id_field: Option<String>,
+    /// The demand's id field [default: id]
+    #[arg(long, value_name = "FIELD")]
+    demand_id_field: Option<String>,
+    /// The candidates' id field [default: id]
+    #[arg(long, value_name = "FIELD")]
+    candidate_id_field: Option<String>,
+    /// The field that holds the stations' names [default: name, or a usual one]
+    #[arg(long, value_name = "FIELD")]
+    name_field: Option<String>,
+    /// Sum the demand into cells of this size [default: for buildings and rasters, about 10,000 cells at most]
+    #[arg(long, value_name = "LENGTH", value_parser = length(1.0..=1e6))]
+    cell_size: Option<Metres>,
+    /// The most junctions to take as candidates [default: 1000]
+    #[arg(long, value_name = "N", value_parser = whole(1..=1_000_000))]
+    max_candidates: Option<usize>,
+    /// A place farther than this from any road has no route [default: 2km]
+    #[arg(long, value_name = "LENGTH")]
+    max_snap: Option<Metres>,
+    /// Places avoid a cut-off fragment with less road than this [default: 500m]
+    #[arg(long, value_name = "LENGTH")]
+    min_component: Option<Metres>,
+    #[command(flatten)]
+    road_flags: RoadFlags,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Roads")]
+struct RoadFlags {
+    /// The field that says which way a road runs: 1/-1/0, FT/TF/B, yes/no or T/F
+    #[arg(long, value_name = "FIELD")]
+    oneway_field: Option<String>,
+    /// That field's own codes, if they are others
+    #[arg(
+        long,
+        value_name = "ALONG,AGAINST,BOTH",
+        value_delimiter = ',',
+        allow_hyphen_values = true,
+        requires = "oneway_field"
+    )]
+    oneway_codes: Vec<String>,
+    /// The field that holds each road's speed
+    #[arg(long, value_name = "FIELD")]
+    speed_field: Option<String>,
+    /// That field's unit [default: kmh]
+    #[arg(long, value_name = "UNIT", value_parser = one_of::<SpeedUnit>(), requires = "speed_field")]
+    speed_unit: Option<SpeedUnit>,
+    /// The speed of a road that has none [default: 35]
+    #[arg(long, value_name = "KMH", value_parser = speed())]
+    default_speed: Option<f64>,
+    /// The field that holds a line's level, or the two that hold those of its ends; levels keep lines apart
+    #[arg(long, value_name = "FIELD[,FIELD]", value_delimiter = ',')]
+    level_field: Vec<String>,
+    /// The field that holds each road's class [default: highway, fclass or class]
+    #[arg(long, value_name = "FIELD")]
+    class_field: Option<String>,
+    /// The classes that nothing snaps to [default: motorway, motorway_link, freeway, interstate, tunnel]
+    #[arg(long, value_name = "CLASS,…", value_delimiter = ',')]
+    no_stopping: Vec<String>,
+    /// What OSM's tags mean [default: the file that `firesite profile` prints]
+    #[arg(long, value_name = "FILE")]
+    profile: Option<PathBuf>,
+    /// An end this near to another line joins it [default: 1m]
+    #[arg(long, value_name = "LENGTH", value_parser = length(0.0..=100.0))]
+    tolerance: Option<Metres>,
+    /// Join lines that cross on one level, even with no shared vertex
+    #[arg(long)]
+    join_crossings: bool,
+}
+
+impl From<InputFlags> for Inputs {
+    fn from(flags: InputFlags) -> Inputs {
+        let roads = flags.road_flags;
+        let fields = RoadFields {
+            oneway_field: roads.oneway_field,
+            oneway_codes: roads.oneway_codes,
+            speed_field: roads.speed_field,
+            speed_unit: roads.speed_unit,
+            default_speed: roads.default_speed,
+            level_field: roads.level_field,
+            class_field: roads.class_field,
+            no_stopping: roads.no_stopping,
+        };
+        Inputs {
+            roads: flags.roads,
+            road_options: RoadOptions {
+                fields,
+                profile: roads.profile,
+                tolerance: roads.tolerance,
+                join_crossings: roads.join_crossings,
+            },
+            stations: flags.stations,
+            station_id_field: flags.station_id_field,
+            demand: flags.demand,
+            demand_id_field: flags.demand_id_field,
+            candidates: flags.candidates,
+            candidate_id_field: flags.candidate_id_field,
+            boundary: flags.boundary,
+            input_crs: flags.input_crs,
+            name_field: flags.name_field,
+            weight_field: flags.weight_field,
+            load_field: flags.load_field,
+            capacity_field: flags.capacity_field,
+            cell_size: flags.cell_size,
+            max_candidates: flags.max_candidates,
+            max_snap: flags.max_snap,
+            min_component: flags.min_component,
+        }
+    }
+}

@@ -1,0 +1,152 @@
+//! The spacing and the floors, from their flags.
+
+use super::goal::radius;
+use super::plan::Constraints;
+use super::scene::Scene;
+use super::syntax::Share;
+use crate::demand::Region;
+use crate::error::{Code, Error, Result};
+use crate::input::{Fields, read_areas, read_matrix};
+use crate::progress::Journal;
+use crate::siting::{Floor, Role, Site};
+use crate::text::choose_from;
+use crate::units::{Limit, Unit};
+use rayon::prelude::*;
+use std::collections::BTreeMap;
+
+/// Pairs of sites that are too close, and how close.
+type Conflicts = Vec<([usize; 2], f64)>;
+
+impl Constraints {
+    /// The unit that the spacing is measured in.
+    pub(super) fn spacing_unit(&self) -> Unit {
+        if self.station_matrix.is_some() { Unit::Cost } else { Unit::Metres }
+    }
+
+    pub(super) fn conflicts(&self, scene: &Scene, sites: &[Site], journal: &Journal) -> Result<Conflicts> {
+        let Some(spacing) = self.spacing else { return Ok(Vec::new()) };
+        let places = scene.study.sites();
+        let is_ruled = |a: usize, b: usize| {
+            let existing = usize::from(sites[a].is_existing) + usize::from(sites[b].is_existing);
+            sites[a].role != Role::Barred
+                && sites[b].role != Role::Barred
+                && existing <= usize::from(self.spacing_existing)
+        };
+        let within = |spacing: f64, apart: &(dyn Fn(usize, usize) -> f64 + Sync)| {
+            let pairs = (0..sites.len())
+                .into_par_iter()
+                .flat_map_iter(|b| (0..b).map(move |a| [a, b]))
+                .filter(|&[a, b]| is_ruled(a, b));
+            pairs.map(|[a, b]| ([a, b], apart(a, b))).filter(|pair| pair.1 < spacing).collect()
+        };
+        match (spacing, &self.station_matrix, places.iter().map(|place| place.at).collect::<Option<Vec<_>>>()) {
+            (Limit::Metres(metres), None, Some(at)) => Ok(within(metres, &|a, b| at[a].distance(at[b]))),
+            (Limit::Bare(spacing), Some(path), _) => {
+                let matrix = read_matrix("--station-matrix", path, journal)?;
+                let number = |ids: &[String], id: &String| {
+                    let lacks = || {
+                        Error::new(
+                            Code::IdMismatch,
+                            format!("{} lacks the site '{id}'", matrix.label),
+                            "Give every site a row and a column.",
+                        )
+                    };
+                    ids.iter().position(|other| other == id).ok_or_else(lacks)
+                };
+                let found = places.iter().map(|place| {
+                    Ok((&matrix.columns[number(&matrix.sites, &place.id)?], number(&matrix.demand, &place.id)? as u32))
+                });
+                let found = found.collect::<Result<Vec<_>>>()?;
+                let one_way = |from: usize, to: usize| {
+                    found[from].0.demand.binary_search(&found[to].1).map_or(f64::INFINITY, |at| found[from].0.cost[at])
+                };
+                Ok(within(spacing, &|a, b| one_way(a, b).min(one_way(b, a))))
+            }
+            _ => Err(Error::argument(
+                format!("--spacing {spacing} cannot be measured"),
+                "Give a length such as 2km, for sites that have positions, or a bare number and a --station-matrix.",
+            )),
+        }
+    }
+
+    /// The demand points of each zone.
+    fn zones(&self, scene: &Scene, journal: &Journal) -> Result<BTreeMap<String, Vec<usize>>> {
+        let (demand, mut zones) = (&scene.study.demand, BTreeMap::<String, Vec<usize>>::new());
+        match (&self.zones, self.zone_field.as_deref()) {
+            (Some(source), field) => {
+                let areas = read_areas(
+                    "--zones",
+                    source,
+                    field.map(|field| ("--zone-field", field)),
+                    scene.analysis.inputs.input_crs.as_deref(),
+                    journal,
+                )?;
+                for area in areas {
+                    let region = Region::new(area.polygons.iter());
+                    let inside = (0..demand.rows.len())
+                        .filter(|&point| demand.rows[point].at.is_some_and(|at| region.contains(at)));
+                    zones.entry(area.name).or_default().extend(inside);
+                }
+                if zones.values().all(Vec::is_empty) {
+                    let cause = format!("{} does not overlap the demand", source.label("--zones"));
+                    return Err(Error::new(
+                        Code::NoOverlap,
+                        cause,
+                        "Check that both cover the same place, and that each has the right CRS.",
+                    ));
+                }
+                for points in zones.values_mut() {
+                    points.sort_unstable();
+                    points.dedup();
+                }
+            }
+            (None, Some(field)) => {
+                let names =
+                    demand.texts("--zone-field", field)?.into_iter().enumerate().filter(|(_, name)| !name.is_empty());
+                names.for_each(|(point, name)| zones.entry(name.to_owned()).or_default().push(point));
+            }
+            (None, None) => {
+                return Err(Error::argument(
+                    "--floor needs zones",
+                    "Give --zone-field or --zones. For a share of all the demand, use --target.",
+                ));
+            }
+        }
+        Ok(zones)
+    }
+
+    /// Each floor with its zone's name. The target is a floor under all the demand, and has none.
+    pub(super) fn floors(
+        &self,
+        scene: &Scene,
+        target: Option<Share>,
+        journal: &Journal,
+    ) -> Result<Vec<(Option<String>, Floor)>> {
+        let mut floors = Vec::new();
+        if let Some(Share(share)) = target {
+            let (points, levels) = ((0..scene.weights.len()).collect(), scene.analysis.goal.levels.unwrap_or(1));
+            floors.push((None, Floor { points, limit: radius(&scene.bands, "--target")?, share, levels }));
+        }
+        let zones = if self.floor.is_empty() { BTreeMap::new() } else { self.zones(scene, journal)? };
+        for rule in &self.floor {
+            let limit = rule.limit.map_or_else(
+                || radius(&scene.bands, "--floor"),
+                |limit| scene.analysis.costs.convert("--floor", limit, journal),
+            )?;
+            let has_weight = |points: &&Vec<usize>| points.iter().any(|&point| scene.weights[point] > 0.0);
+            let usable: Vec<&String> = zones.iter().filter(|zone| has_weight(&zone.1)).map(|zone| zone.0).collect();
+            if let Some(name) = rule.zone.as_ref().filter(|name| !usable.contains(name)) {
+                return Err(Error::new(
+                    Code::IdMismatch,
+                    format!("--floor {rule}: no zone '{name}' holds any demand"),
+                    choose_from(name, &usable),
+                ));
+            }
+            let chosen = usable.into_iter().filter(|&name| rule.zone.as_ref().is_none_or(|zone| zone == name));
+            floors.extend(chosen.map(|name| {
+                (Some(name.clone()), Floor { points: zones[name].clone(), limit, share: rule.share.0, levels: 1 })
+            }));
+        }
+        Ok(floors)
+    }
+}

@@ -1,0 +1,149 @@
+//! How many stations a plan has, and which sites are fixed.
+
+use super::plan::Question;
+use super::scene::Scene;
+use super::stations::from_field;
+use super::syntax::{Add, Close};
+use crate::error::{Caution, Code, Error, Result};
+use crate::input::Fields;
+use crate::progress::Journal;
+use crate::siting::{Problem, Role};
+use crate::text::{choose_from, count};
+
+/// The Mosul study's α, yearly loss and yearly cost of a station.
+const MOSUL: [f64; 3] = [50.0, 10_000.0, 50_000.0];
+const PRICE_FIELDS: [&str; 3] = ["site_cost", "cost", "price"];
+
+/// The numbers of the sites that a flag names, which must be among the first `among`.
+fn named(scene: &Scene, flag: &str, ids: &[String], among: usize) -> Result<Vec<usize>> {
+    let known: Vec<&str> = scene.study.sites()[..among].iter().map(|site| site.id.as_str()).collect();
+    let find = |id: &String| {
+        let unknown =
+            || Error::new(Code::IdMismatch, format!("{flag} {id}: no such site has this id"), choose_from(id, &known));
+        known.iter().position(|known| known == id).ok_or_else(unknown)
+    };
+    ids.iter().map(find).collect()
+}
+
+impl Question {
+    /// The existing stations that belong to a neighbouring service.
+    pub(super) fn mutual_aid(&self, scene: &Scene) -> Result<Vec<usize>> {
+        let mut stations = named(scene, "--mutual-aid", &self.mutual_aid, scene.study.existing())?;
+        if let Some(field) = &self.mutual_aid_field {
+            let flags = scene.study.stations.flags("--mutual-aid-field", field)?;
+            stations.extend((0..flags.len()).filter(|&station| flags[station]));
+        }
+        Ok(stations)
+    }
+
+    /// Mosul's eq. 11.
+    fn economic_count(&self, journal: &Journal) -> usize {
+        let given = [self.alpha, self.loss_cost, self.station_cost];
+        let [alpha, loss, station] = [0, 1, 2].map(|index| given[index].unwrap_or(MOSUL[index]));
+        if given.contains(&None) {
+            let message = format!(
+                "--add auto used --alpha {alpha}, --loss-cost {loss} and --station-cost {station}. Those that you left out are the Mosul study's; give your own."
+            );
+            journal.warn(Caution::BorrowedFigures, message);
+        }
+        (alpha * loss / station).sqrt().round().min(1e9) as usize
+    }
+
+    /// Sets the problem's roles, counts and budget.
+    pub(super) fn apply(&self, scene: &Scene, problem: &mut Problem, journal: &Journal) -> Result<()> {
+        let (existing, all) = (scene.study.existing(), problem.sites.len());
+        let kept = [named(scene, "--force-in", &self.force_in, all)?, self.mutual_aid(scene)?].concat();
+        let barred = named(scene, "--force-out", &self.force_out, all)?;
+        if let Some(&site) = barred.iter().find(|site| kept.contains(site)) {
+            let cause = format!("site '{}' is both forced out and kept", scene.study.sites()[site].id);
+            return Err(Error::argument(
+                cause,
+                "Take it off --force-out, or off --force-in and the mutual-aid stations.",
+            ));
+        }
+        for (index, site) in problem.sites.iter_mut().enumerate() {
+            let must_stay =
+                kept.contains(&index) || (site.is_existing && self.close.is_none_or(|close| close == Close::Some(0)));
+            site.role = if barred.contains(&index) {
+                Role::Barred
+            } else if must_stay {
+                Role::Kept
+            } else {
+                Role::Free
+            };
+        }
+        let tally = |is_existing: bool, role: Role| {
+            problem.sites.iter().filter(|site| (site.is_existing, site.role) == (is_existing, role)).count()
+        };
+        let (closable, forced_out, forced_in) =
+            (tally(true, Role::Free), tally(true, Role::Barred), tally(false, Role::Kept));
+        let close = match self.close {
+            Some(Close::All) => closable + forced_out,
+            Some(Close::Some(close)) => close,
+            None => forced_out,
+        };
+        let offered = tally(false, Role::Free) + forced_in;
+        let (staying, possible) = (existing.saturating_sub(close), offered + close.saturating_sub(forced_out));
+        let (least, most) = match self.add {
+            Some(Add::Between(least, most)) => (least, most),
+            Some(Add::Auto) => [self.economic_count(journal); 2].into(),
+            None if self.budget.is_none() => (forced_in, forced_in),
+            Some(Add::Fewest) | None => (forced_in, possible),
+        };
+        let too_many = |cause: String, remedy: &str| Err(Error::new(Code::TooManySites, cause, remedy));
+        if close > closable + forced_out {
+            return too_many(
+                format!(
+                    "--close {close} asks for more than the {} that may close",
+                    count(closable + forced_out, "existing station")
+                ),
+                "Close fewer, or check --stations.",
+            );
+        } else if close < forced_out {
+            return too_many(
+                format!("--force-out closes {}, more than --close {close}", count(forced_out, "station")),
+                "Raise --close.",
+            );
+        } else if least > possible {
+            return too_many(
+                format!("--add {least} asks for more sites than the {}", count(offered, "candidate")),
+                "Add fewer, give more --candidates, or raise --max-candidates.",
+            );
+        } else if most < forced_in {
+            return too_many(
+                format!("--force-in opens {}, more than --add {most}", count(forced_in, "site")),
+                "Raise --add.",
+            );
+        } else if staying + most.min(possible) == 0 {
+            return Err(Error::argument("the plan would have no station", "Raise --add, or lower --close."));
+        }
+        problem.count = (staying + least.max(forced_in)).max(1)..=staying + most.min(possible);
+        problem.least_existing = staying;
+        problem.budget = self.budget;
+        problem.sites.iter_mut().zip(self.prices(scene)?).for_each(|(site, price)| site.price = price);
+        Ok(())
+    }
+
+    /// What each site takes from the budget. An existing station takes nothing.
+    fn prices(&self, scene: &Scene) -> Result<Vec<f64>> {
+        let study = &scene.study;
+        let is_new = |site: usize| site >= study.existing();
+        let usual = || {
+            PRICE_FIELDS
+                .into_iter()
+                .find(|field| self.budget.is_some() && self.station_cost.is_none() && study.candidates.has(field))
+        };
+        match (self.site_cost_field.as_deref().or_else(usual), self.station_cost) {
+            (Some(field), uniform) => {
+                from_field(study, ("--site-cost-field", field), ("--station-cost", uniform), is_new)
+            }
+            (None, None) if self.budget.is_some() => Err(Error::argument(
+                "--budget needs the sites' costs",
+                "Give --site-cost-field, or one --station-cost for all.",
+            )),
+            (None, uniform) => {
+                Ok((0..study.sites().len()).map(|site| uniform.filter(|_| is_new(site)).unwrap_or(0.0)).collect())
+            }
+        }
+    }
+}

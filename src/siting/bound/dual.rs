@@ -1,0 +1,155 @@
+//! The Lagrangian bound on a table, raised by the volume algorithm (Barahona and Anbil 2000).
+//!
+//! Each row has a price. Sites are paid what they undercut it by, and the best-paid ones open. Whatever the prices,
+//! the result is no more than the best plan's value.
+
+use super::knapsack::{Item, pack};
+use super::select::Selection;
+use crate::siting::Allocation;
+use crate::siting::instance::Instance;
+use crate::siting::rules::Fix;
+use crate::siting::search::{Clock, Work};
+use crate::siting::table::Table;
+
+pub struct Dual<'a> {
+    instance: &'a Instance,
+    table: &'a Table,
+    fixes: &'a [Fix],
+    /// For each site, the rows that it could gain from, where there are capacities.
+    items: Vec<Vec<Item>>,
+    packs_whole: bool,
+    pub work: Work,
+}
+
+/// The best bound found, with the prices and the relaxed plan that give it.
+pub struct Ascent {
+    pub bound: f64,
+    pub prices: Vec<f64>,
+    pub selection: Selection,
+    /// How often each site was chosen of late, which approaches its value in the linear relaxation.
+    pub openness: Vec<f64>,
+}
+
+impl<'a> Dual<'a> {
+    pub fn new(instance: &'a Instance, table: &'a Table, fixes: &'a [Fix]) -> Self {
+        let capacities = instance.capacities.as_ref();
+        let packs_whole = capacities.is_some_and(|them| {
+            them.allocation != Allocation::Split && them.loads.iter().all(|load| load.fract() == 0.0)
+        });
+        Dual {
+            instance,
+            table,
+            fixes,
+            items: vec![Vec::new(); if table.has_loads { fixes.len() } else { 0 }],
+            packs_whole,
+            work: 0,
+        }
+    }
+
+    /// The bound at some prices, and in `unmet` how far each row falls short of being served.
+    fn evaluate(&mut self, prices: &[f64], unmet: &mut [f64]) -> (f64, Selection) {
+        let (rules, rows) = (&self.instance.rules, &self.table.rows);
+        let (mut values, mut bound, mut visited) = (vec![0.0; rules.len()], self.table.constant - self.table.noise, 0);
+        self.items.iter_mut().for_each(Vec::clear);
+        for ((index, row), &price) in rows.iter().enumerate().zip(prices) {
+            bound += row.weight * row.fallback.iter().map(|loss| loss.min(price)).sum::<f64>();
+            unmet[index] = row.fallback.iter().filter(|&&loss| loss >= price).count() as f64;
+            for entry in row.entries.iter().take_while(|entry| entry.loss < price) {
+                visited += 1;
+                let gain = row.weight * (price - entry.loss);
+                match self.items.get_mut(entry.site as usize) {
+                    Some(items) => {
+                        items.push(Item { gain, load: if entry.is_route { row.load } else { 0.0 }, row: index as u32 })
+                    }
+                    None => values[entry.site as usize] -= gain,
+                }
+            }
+        }
+        let capacities = self.instance.capacities.as_ref().map_or(&[][..], |capacities| &capacities.of_site);
+        for (site, items) in self.items.iter_mut().enumerate().filter(|(site, _)| self.fixes[*site] != Fix::Shut) {
+            values[site] = -pack(items, capacities[site], self.packs_whole, None);
+        }
+
+        let selection = Selection::least(&values, rules, self.fixes);
+        if self.table.has_loads {
+            for &site in &selection.sites {
+                pack(
+                    &mut self.items[site],
+                    capacities[site],
+                    self.packs_whole,
+                    Some(&mut |row, share| unmet[row as usize] -= share),
+                );
+            }
+        } else {
+            let mut is_chosen = vec![0_u32; rules.len()];
+            selection.sites.iter().for_each(|&site| is_chosen[site] = 1);
+            for ((row, &price), unmet) in rows.iter().zip(prices).zip(unmet) {
+                *unmet -= f64::from(
+                    row.entries
+                        .iter()
+                        .take_while(|entry| entry.loss < price)
+                        .map(|entry| is_chosen[entry.site as usize])
+                        .sum::<u32>(),
+                );
+            }
+        }
+        self.work += (visited * if self.table.has_loads { 25 } else { 2 } + 25 * rows.len() + 15 * rules.len()) as Work;
+        (bound + selection.total, selection)
+    }
+
+    /// Raises the bound until it passes `cutoff`, or `patience` steps in a row close too little of the gap.
+    pub fn ascend(&mut self, prices: Vec<f64>, cutoff: f64, patience: usize, clock: Clock) -> Ascent {
+        let rows = &self.table.rows;
+        let mut unmet = vec![0.0; rows.len()];
+        let (bound, selection) = self.evaluate(&prices, &mut unmet);
+        let mut openness = vec![0.0; self.fixes.len()];
+        selection.sites.iter().for_each(|&site| openness[site] = 1.0);
+        let mut best = Ascent { bound, prices, selection, openness };
+
+        let (mut direction, mut trial) = (unmet.clone(), best.prices.clone());
+        // Aiming past the cutoff keeps the steps from dying away just short of it.
+        let overshoot = (0.05 * (cutoff - bound)).max(1e-6 * self.instance.total_weight.min(cutoff.abs().max(1.0)));
+        let (mut pace, mut misses, mut mark) = (0.1, 0, bound);
+        let blend = (3.0 / patience as f64).clamp(0.02, 0.15);
+        for step in 1.. {
+            if best.bound > cutoff || clock.is_over() {
+                break;
+            }
+            if step % patience == 0
+                && (best.bound - std::mem::replace(&mut mark, best.bound)) <= 0.03 * (cutoff - best.bound)
+            {
+                break;
+            }
+            // A price at its ceiling cannot rise.
+            let free = |index: usize| {
+                if direction[index] > 0.0 && best.prices[index] >= rows[index].worst() { 0.0 } else { direction[index] }
+            };
+            let norm: f64 = (0..rows.len()).map(|index| rows[index].weight * free(index).powi(2)).sum();
+            if norm < 1e-18 * self.instance.total_weight || step > 60 * patience {
+                break;
+            }
+            let length = pace
+                * (cutoff - best.bound + overshoot.min(cutoff - best.bound + 1e-5 * cutoff.abs() + overshoot / 50.0))
+                / norm;
+            trial.iter_mut().enumerate().for_each(|(index, price)| {
+                *price = (best.prices[index] + length * free(index)).clamp(0.0, rows[index].worst())
+            });
+
+            let (bound, selection) = self.evaluate(&trial, &mut unmet);
+            let slope: f64 = (0..rows.len()).map(|index| rows[index].weight * free(index) * unmet[index]).sum();
+            direction.iter_mut().zip(&unmet).for_each(|(direction, unmet)| *direction += blend * (unmet - *direction));
+            best.openness.iter_mut().for_each(|openness| *openness *= 1.0 - blend);
+            selection.sites.iter().for_each(|&site| best.openness[site] += blend);
+            if bound > best.bound {
+                (best.bound, best.selection, misses) = (bound, selection, 0);
+                std::mem::swap(&mut best.prices, &mut trial);
+                pace = if slope >= 0.0 { (pace * 1.3_f64).min(2.0) } else { pace };
+            } else if misses as f64 * blend >= 0.4 {
+                (pace, misses) = (pace * 0.6, 0);
+            } else {
+                misses += 1;
+            }
+        }
+        best
+    }
+}

@@ -1,0 +1,133 @@
+//! Tries every plan, passing over those that could not win even with all the remaining sites.
+
+use crate::siting::Objective;
+use crate::siting::instance::{Instance, Layout};
+use crate::siting::rules::Choice;
+use crate::siting::score::{Plan, Rank, Score};
+use crate::siting::search::{Clock, Search};
+use rayon::prelude::*;
+
+/// The most keys that are kept for pruning.
+const MOST_KEYS: usize = 30_000_000;
+
+/// The work of scoring every plan.
+pub fn work(instance: &Instance) -> f64 {
+    let rules = &instance.rules;
+    let choose = |from: usize, count: usize| {
+        (0..count).map(|taken| from.saturating_sub(taken) as f64 / (taken + 1) as f64).product::<f64>()
+    };
+    let pool = |existing: bool| {
+        (0..rules.len()).filter(|&site| !rules.is_forced[site] && rules.is_existing[site] == existing).count()
+    };
+    let (existing, new, forced) = (pool(true), pool(false), rules.forced());
+    let owed = rules.least_existing.saturating_sub(forced.iter().filter(|&&site| rules.is_existing[site]).count());
+    let counts = (rules.least.saturating_sub(forced.len())..=rules.most.saturating_sub(forced.len())).take(64);
+    let plans = counts.flat_map(|count| {
+        (owed..=count.min(existing)).map(move |staying| choose(existing, staying) * choose(new, count - staying))
+    });
+    plans.sum::<f64>() * instance.judging_work() as f64
+}
+
+/// A score that no plan made of this layout's sites can beat, if the instance has such a thing.
+pub fn optimistic(instance: &Instance, layout: &Layout) -> Score {
+    let mut score = instance.score(layout);
+    if instance.objective == Objective::Gini {
+        score.0[Rank::Loss as usize] = 0.0;
+    }
+    score
+}
+
+/// Whether more sites, and no capacities, can only lower every point's costs.
+pub fn can_prune(instance: &Instance) -> bool {
+    (instance.capacities.is_none() || instance.base.depth() == 1) && instance.is_monotone()
+}
+
+struct Branch<'a> {
+    instance: &'a Instance,
+    free: &'a [usize],
+    /// For each free site, the arrivals from it and all after it. Empty where that cannot be used.
+    remaining: &'a [Layout],
+    clock: Clock<'a>,
+    bar: Score,
+    best: Option<Plan>,
+}
+
+/// Offers the best plan to the search, and says whether it got through them all.
+pub fn enumerate(search: &mut Search) -> bool {
+    let instance = search.instance;
+    let (rules, points, depth) = (&instance.rules, instance.weights.len(), instance.base.depth());
+    let mut free: Vec<usize> = (0..rules.len()).filter(|&site| !rules.is_forced[site]).collect();
+    // Existing stations come first, so that a plan which has passed over too many ends at once.
+    free.sort_by_key(|&site| !rules.is_existing[site]);
+    let mut remaining: Vec<Layout> = Vec::new();
+    if free.len() * points * depth <= MOST_KEYS && can_prune(instance) {
+        for &site in free.iter().rev() {
+            let mut layout = remaining.last().cloned().unwrap_or_else(|| Layout::empty(points, depth));
+            layout.add(&instance.reach[site]);
+            remaining.push(layout);
+        }
+        remaining.reverse();
+    }
+    let forced = rules.forced();
+    search.offer(&forced);
+    let layout = instance.layout(&forced);
+    for firsts in (0..free.len()).collect::<Vec<_>>().chunks(8) {
+        let (bar, clock) = (search.best.score, search.clock);
+        let found = firsts.par_iter().map(|&first| {
+            let mut branch = Branch { instance, free: &free, remaining: &remaining, clock, bar, best: None };
+            branch.extend(&mut rules.choice(&forced), &layout, first..first + 1);
+            branch.best
+        });
+        found.collect::<Vec<_>>().into_iter().flatten().for_each(|plan| _ = search.offer_plan(plan));
+    }
+    !search.clock.is_over()
+}
+
+impl Branch<'_> {
+    /// Tries every plan whose next site is at one of these places in the list.
+    fn extend(&mut self, choice: &mut Choice, layout: &Layout, places: std::ops::Range<usize>) {
+        let (instance, rules) = (self.instance, &self.instance.rules);
+        let mut next = layout.clone();
+        let existing = choice.sites.iter().filter(|&&site| rules.is_existing[site]).count();
+        for place in places.filter(|place| choice.may_add(self.free[*place])).collect::<Vec<_>>() {
+            let site = self.free[place];
+            let is_too_late = choice.sites.len() + self.free.len() - place < rules.least
+                || (existing < rules.least_existing && !rules.is_existing[site]);
+            if is_too_late || (place % 8 == 0 || instance.capacities.is_some()) && self.clock.is_over() {
+                return;
+            }
+            let is_last = choice.sites.len() + 1 == rules.most;
+            if let Some(remaining) = self.remaining.get(place).filter(|_| !is_last || place % 16 == 0) {
+                next.reset_to(layout);
+                next.merge(remaining);
+                if !optimistic(instance, &next).beats(&self.bar) {
+                    return;
+                }
+            }
+            next.reset_to(layout);
+            next.add(&instance.reach[site]);
+            choice.open(site);
+            if choice.sites.len() >= rules.least
+                && existing + usize::from(rules.is_existing[site]) >= rules.least_existing
+            {
+                self.consider(&choice.sites, &next);
+            }
+            if !is_last {
+                self.extend(choice, &next, place + 1..self.free.len());
+            }
+            choice.close(site);
+        }
+    }
+
+    fn consider(&mut self, sites: &[usize], layout: &Layout) {
+        let may_win = match &self.instance.capacities {
+            None => self.instance.score(layout).beats(&self.bar),
+            Some(_) => self.remaining.is_empty() || optimistic(self.instance, layout).beats(&self.bar),
+        };
+        if let Some(plan) =
+            may_win.then(|| self.instance.judge(sites, self.clock)).filter(|plan| plan.score.beats(&self.bar))
+        {
+            (self.bar, self.best) = (plan.score, Some(plan));
+        }
+    }
+}

@@ -1,0 +1,324 @@
+//! Every objective crossed with every constraint, on small random problems, against trying every plan and every
+//! allocation. The plans are scored by `assess`, which shares no code with the solvers.
+
+use super::*;
+use crate::assess::{self, Service};
+use crate::matrix::{Arrival, Arrivals, Column};
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use rayon::prelude::*;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Constraint {
+    None,
+    Range,
+    Close,
+    Forced,
+    Budget,
+    Spacing,
+    Floor,
+    Cutoff,
+    Estimates,
+    Capacity(Allocation),
+    /// All that can go together.
+    All,
+}
+
+const CONSTRAINTS: [Constraint; 13] = {
+    use Constraint::*;
+    let [whole, split, nearest] =
+        [Capacity(Allocation::Whole), Capacity(Allocation::Split), Capacity(Allocation::NearestFirst)];
+    [None, Range, Close, Forced, Budget, Spacing, Floor, Cutoff, Estimates, whole, split, nearest, All]
+};
+
+fn objectives(points: usize) -> Vec<Objective> {
+    let ordered = |level_shares: &[f64], weight: &dyn Fn(usize) -> f64| Objective::Ordered {
+        level_shares: level_shares.to_vec(),
+        rank_weights: (0..points).rev().map(weight).collect(),
+    };
+    vec![
+        Objective::Mean { levels: 1 },
+        Objective::Mean { levels: 2 },
+        Objective::Max,
+        Objective::P90,
+        Objective::Gini,
+        Objective::Coverage { radius: 5.0, levels: 1 },
+        Objective::Coverage { radius: 8.0, levels: 2 },
+        Objective::Backup { radius: 7.0, once: 0.5 },
+        Objective::Backup { radius: 7.0, once: 0.2 },
+        Objective::Gradual { full: 3.0, zero: 9.0 },
+        Objective::Expected { radius: 7.0, busy: 0.4, stations: 9 },
+        ordered(&[0.3, 0.7], &|_| 1.0),
+        ordered(&[1.0], &|from_top| f64::from(from_top == 0)),
+        ordered(&[0.7, 0.3], &|from_top| if from_top < 2 { 1.0 } else { 0.25 }),
+        ordered(&[1.0], &|from_top| f64::from(from_top > 0 && from_top + 1 < points)),
+    ]
+}
+
+struct Case {
+    weights: Vec<f64>,
+    loads: Vec<f64>,
+    routes: Vec<Column>,
+    estimates: Vec<Column>,
+}
+
+impl Case {
+    /// Small whole costs make for many ties.
+    fn new(constraint: Constraint, whole_costs: bool, random: &mut ChaCha8Rng) -> Case {
+        let (points, sites) = if matches!(constraint, Constraint::Capacity(_)) { (5, 6) } else { (12, 9) };
+        let mut weights: Vec<f64> =
+            (0..points).map(|_| [0.0, 1.0, 1.0, 2.0, 5.0, 13.0][random.random_range(0..6)]).collect();
+        weights[..3].iter_mut().for_each(|weight| *weight = weight.max(1.0));
+        let loads = weights
+            .iter()
+            .map(|&weight| if weight > 0.0 { f64::from(random.random_range(1..=2)) } else { 0.0 })
+            .collect();
+        let no_route = [0.0, 0.15, 0.6][random.random_range(0..3)];
+        let has_estimates = constraint == Constraint::Estimates || random.random_bool(0.2);
+        let columns = (0..sites).map(|_| {
+            let mut pairs = [Vec::new(), Vec::new()];
+            for point in 0..points {
+                let cost = f64::from(random.random_range(0..14)) + if whole_costs { 0.0 } else { random.random() };
+                let is_estimate = random.random_bool(if constraint == Constraint::Estimates { 0.6 } else { no_route });
+                let is_cut = matches!(constraint, Constraint::Cutoff) && (cost > 6.0 || is_estimate);
+                pairs[usize::from(is_estimate)]
+                    .extend((!is_cut && (has_estimates || !is_estimate)).then_some((point, cost)));
+            }
+            pairs.map(Column::from_iter).into()
+        });
+        let (routes, estimates) = columns.collect::<Vec<(Column, Column)>>().into_iter().unzip();
+        Case { weights, loads, routes, estimates }
+    }
+
+    fn problem(&self, objective: Objective, constraint: Constraint, random: &mut ChaCha8Rng) -> Problem<'_> {
+        let has = |wanted: Constraint| constraint == wanted || constraint == Constraint::All;
+        let allocation = if let Constraint::Capacity(allocation) = constraint { Some(allocation) } else { None };
+        let existing = if has(Constraint::Close) { 3 } else { random.random_range(0..2) };
+        let sites = (0..self.routes.len()).map(|site| Site {
+            role: match site {
+                4 if has(Constraint::Forced) => Role::Kept,
+                5 if has(Constraint::Forced) => Role::Barred,
+                _ if site < existing && !has(Constraint::Close) => Role::Kept,
+                _ => Role::Free,
+            },
+            is_existing: site < existing,
+            price: if site < existing { 0.0 } else { f64::from(random.random_range(1..6)) },
+            capacity: allocation.map_or(f64::INFINITY, |_| f64::from(random.random_range(1..=4))),
+        });
+        let sites: Vec<Site> = sites.collect();
+        let most = if allocation.is_some() { random.random_range(2..=3) } else { random.random_range(3..=4) };
+        let pairs = (0..sites.len()).flat_map(|b| (existing..b).map(move |a| [a, b]));
+        let conflicts = pairs
+            .filter_map(|pair| {
+                Some((pair, random.random::<f64>())).filter(|pair| has(Constraint::Spacing) && pair.1 < 0.4)
+            })
+            .collect();
+        let floors = [(0..3, 0.6), (2..self.weights.len(), 0.5)].map(|(points, share)| Floor {
+            points: points.collect(),
+            limit: 5.0,
+            share,
+            levels: 1,
+        });
+        Problem {
+            weights: &self.weights,
+            loads: &self.loads,
+            routes: &self.routes,
+            estimates: &self.estimates,
+            sites,
+            objective,
+            count: if has(Constraint::Range) || (has(Constraint::Budget) && random.random()) {
+                1..=most
+            } else {
+                most..=most
+            },
+            least_existing: if has(Constraint::Close) { random.random_range(0..3) } else { 0 },
+            budget: has(Constraint::Budget).then(|| f64::from(random.random_range(5..11))),
+            conflicts,
+            floors: if has(Constraint::Floor) || (allocation.is_some() && random.random_bool(0.25)) {
+                floors.into()
+            } else {
+                Vec::new()
+            },
+            allocation,
+        }
+    }
+}
+
+fn serve(problem: &Problem, open: &[usize], shares: Option<&[Share]>) -> Service {
+    let mut arrivals = Arrivals::new(problem.weights.len(), open.len());
+    for &site in open {
+        arrivals.offer_routes(site, &problem.routes[site]);
+        problem.estimates[site]
+            .iter()
+            .for_each(|(point, cost)| arrivals.offer(point, Arrival { site: site as u32, cost, estimated: true }));
+    }
+    let (service, capacities) =
+        (Service::nearest(&arrivals, problem.weights, f64::INFINITY), problem.sites.iter().map(|site| site.capacity));
+    shares.map_or(service.clone(), |shares| {
+        service.allocated(shares, problem.loads, &capacities.collect::<Vec<_>>(), open.len())
+    })
+}
+
+/// The unserved weight, the missing backups, the value (negated where more is better) and the total cost.
+type Merit = [f64; 4];
+
+fn merit(problem: &Problem, service: &Service) -> Merit {
+    let missing = |needed: usize| {
+        assess::total(
+            service.weighted().map(|portion| portion.weight * needed.saturating_sub(portion.arrivals.len()) as f64),
+        )
+    };
+    let value = assess::value(&problem.objective, service).unwrap_or(0.0)
+        * if problem.objective.is_maximised() { -1.0 } else { 1.0 };
+    let total = assess::total(service.costs(0).iter().map(|(cost, weight)| cost * weight));
+    [missing(1), missing(problem.objective.needs()), value, total].map(|number| (number * 1e7).round() / 1e7)
+}
+
+/// Every allocation that the rule permits. Divided ones go in whole units of load, which is enough for a sum.
+fn allocations(problem: &Problem, open: &[usize]) -> Vec<Vec<Share>> {
+    let pairs = open.iter().flat_map(|&site| problem.routes[site].iter().map(move |(point, cost)| (cost, point, site)));
+    let mut pairs: Vec<(f64, usize, usize)> = pairs.filter(|pair| problem.weights[pair.1] > 0.0).collect();
+    let used = |shares: &[Share], site: usize| {
+        assess::total(
+            shares.iter().filter(|share| share.site == site).map(|share| share.share * problem.loads[share.point]),
+        )
+    };
+    let fits = |shares: &[Share], next: Share| {
+        used(shares, next.site) + next.share * problem.loads[next.point] <= problem.sites[next.site].capacity
+    };
+    let mut all = vec![Vec::new()];
+    if problem.allocation == Some(Allocation::NearestFirst) {
+        pairs.sort_by(|a, b| a.partial_cmp(b).unwrap());
+        for (_, point, site) in pairs {
+            let share = Share { point, site, share: 1.0 };
+            if all[0].iter().all(|other: &Share| other.point != point) && fits(&all[0], share) {
+                all[0].push(share);
+            }
+        }
+        all[0].sort_by_key(|share| share.point);
+        return all;
+    }
+    for point in 0..problem.weights.len() {
+        let parts = if problem.allocation == Some(Allocation::Split) { problem.loads[point] } else { 1.0 };
+        for _ in 0..parts as usize {
+            let options = pairs.iter().filter(|pair| pair.1 == point).map(|pair| Share {
+                point,
+                site: pair.2,
+                share: 1.0 / parts,
+            });
+            let is_in_order = |shares: &[Share], next: Share| {
+                shares.last().is_none_or(|last| (last.point, last.site) <= (point, next.site))
+            };
+            let longer = all.iter().flat_map(|shares| {
+                options
+                    .clone()
+                    .filter(|&next| fits(shares, next) && is_in_order(shares, next))
+                    .map(|next| [&shares[..], &[next]].concat())
+            });
+            all.extend(longer.collect::<Vec<_>>());
+        }
+    }
+    all
+}
+
+fn least(merits: impl Iterator<Item = Merit>, key: fn(&Merit) -> Merit) -> Option<Merit> {
+    merits.min_by(|a, b| key(a).partial_cmp(&key(b)).unwrap())
+}
+
+fn brute_force(problem: &Problem, by_cost: bool) -> Option<Merit> {
+    let sets = (1..1_usize << problem.sites.len())
+        .map(|bits| (0..problem.sites.len()).filter(|site| bits >> site & 1 == 1).collect::<Vec<_>>());
+    let merits = sets.filter(|open| problem.count.contains(&open.len())).filter_map(|open| {
+        let services: Vec<Service> = match problem.allocation {
+            Some(_) => allocations(problem, &open).iter().map(|shares| serve(problem, &open, Some(shares))).collect(),
+            None => vec![serve(problem, &open, None)],
+        };
+        let lawful = services.iter().filter(|service| assess::broken_rule(problem, &open, service).is_none());
+        least(
+            lawful.map(|service| merit(problem, service)),
+            if by_cost { |merit| [merit[0], merit[3], 0.0, 0.0] } else { |merit| *merit },
+        )
+    });
+    least(merits, |merit| *merit)
+}
+
+/// Each method by itself, so that enumeration cannot hide a fault of the others.
+fn methods() -> [(&'static str, Algorithm, Strategy); 6] {
+    let unaided = Strategy { enumerate_first: 0.0, iterate: false, ..Strategy::AUTO };
+    [
+        ("auto", Algorithm::Auto, Strategy::AUTO),
+        ("branching", Algorithm::Exact, unaided),
+        ("highs", Algorithm::Exact, Strategy { before_highs: 0, ..unaided }),
+        ("root bound", Algorithm::Exact, Strategy { limit: Some(1), ..unaided }),
+        ("tabu", Algorithm::Tabu(Tabu { tenure: 2, generations: 1, neighbours: 2 }), Strategy::AUTO),
+        ("anneal", Algorithm::Anneal(Anneal { cooling: 0.01, neighbours: 1, ..Anneal::tuned(false) }), unaided),
+    ]
+}
+
+fn check(seed: u64, which: usize, constraint: Constraint) {
+    let mut random = ChaCha8Rng::seed_from_u64(seed * 1000 + which as u64);
+    let is_open_to_choice = matches!(constraint, Constraint::Capacity(Allocation::Whole | Allocation::Split));
+    let is_split = constraint == Constraint::Capacity(Allocation::Split);
+    // These take the allocation of least cost, which must then be the only one.
+    let by_cost = is_open_to_choice && ([4, 13, 14].contains(&which) || (which == 12 && is_split));
+    let case = Case::new(constraint, !by_cost && seed.is_multiple_of(2), &mut random);
+    let objective = objectives(case.weights.iter().filter(|&&weight| weight > 0.0).count()).swap_remove(which);
+    let problem = case.problem(objective, constraint, &mut random);
+    // Finer shares than whole units of load can do better at these.
+    let is_beatable = is_split && (problem.objective == Objective::P90 || !problem.floors.is_empty());
+    let best = brute_force(&problem, by_cost);
+
+    for (name, algorithm, strategy) in methods() {
+        let context = format!("seed {seed}, objective {which}, {constraint:?}, {name}");
+        let t = std::time::Instant::now(); // TMP
+        let solution = solve_with(&problem, Settings { algorithm, seed, time_limit: Duration::from_secs(3) }, strategy);
+        if t.elapsed().as_millis() > 150 {
+            eprintln!("SLOW {context} {:?}", t.elapsed());
+        } // TMP
+        let (solution, best) = match (solution, best) {
+            (Ok(solution), Some(best)) => (solution, best),
+            (Err(obstacle), None) if obstacle != Obstacle::OutOfTime => continue,
+            (Err(Obstacle::OutOfTime), _) if name == "root bound" => continue,
+            (Ok(_), None) if is_beatable => continue,
+            (solution, best) => panic!("{context}: {solution:?}, but brute force has {best:?}"),
+        };
+        let service = serve(&problem, &solution.open, solution.shares.as_deref());
+        assert_eq!(assess::broken_rule(&problem, &solution.open, &service), None, "{context}");
+        let (found, sign) = (merit(&problem, &service), if problem.objective.is_maximised() { -1.0 } else { 1.0 });
+        let near = |a: &[f64], b: &[f64]| a.iter().zip(b).all(|(a, b)| (a - b).abs() < 1e-5);
+        assert!(near(&[found[2]], &[sign * solution.value]), "{context}: {found:?}, said {}", solution.value);
+        if is_beatable && (by_cost || found < best) {
+            continue;
+        }
+        assert!(
+            solution.bound.is_none_or(|bound| sign * bound <= best[2] + 1e-5),
+            "{context}: {solution:?} passes {best:?}"
+        );
+        assert!(
+            !solution.is_proven || near(&found[..3], &best[..3]),
+            "{context}: {found:?} is called optimal, but {best:?} exists"
+        );
+        if ["auto", "branching", "highs"].contains(&name) {
+            assert!(solution.is_proven, "{context}: {found:?} is unproven");
+            // Ties are broken too, but for HiGHS on an ordered objective.
+            assert!(
+                near(&found, &best) || (which == 13 && name != "auto"),
+                "{context}: {found:?}, but {best:?} exists"
+            );
+        }
+    }
+}
+
+/// `FIRESITE_SEEDS=200` makes it a long test.
+#[test]
+fn every_method_agrees_with_brute_force_on_every_objective_and_constraint() {
+    let seeds = std::env::var("FIRESITE_SEEDS").map_or(4, |seeds| seeds.parse().unwrap());
+    let cases = (0..seeds).flat_map(|seed| {
+        (0..objectives(3).len()).flat_map(move |which| CONSTRAINTS.map(|constraint| (seed, which, constraint)))
+    });
+    let failures = cases
+        .collect::<Vec<_>>()
+        .into_par_iter()
+        .filter(|&(seed, which, constraint)| std::panic::catch_unwind(|| check(seed, which, constraint)).is_err());
+    assert_eq!(failures.count(), 0);
+}

@@ -1,0 +1,115 @@
+//! What a set of open stations offers each point.
+
+use crate::siting::Share;
+use crate::siting::instance::{Capacities, Instance};
+use crate::siting::score::Plan;
+use crate::siting::term::{Key, MISSING, Term, is_route};
+
+/// A smaller share of a point is rounding.
+pub const CRUMB: f64 = 1e-9;
+
+/// A share of a point, and where it goes.
+#[derive(Clone, Copy, Debug)]
+pub struct Portion {
+    pub point: usize,
+    pub slot: usize,
+    pub share: f64,
+}
+
+/// Each open station has a slot. One more, the outside, has no limit: there a point is unserved, or estimated.
+pub struct Offers<'a> {
+    pub instance: &'a Instance,
+    pub capacities: &'a Capacities,
+    pub sites: Vec<usize>,
+    /// By station, then by point.
+    keys: Vec<Key>,
+    /// Each point's first few arrivals.
+    nearest: crate::siting::instance::Layout,
+}
+
+/// What each point loses in each slot; infinite where it cannot go.
+pub struct Costs {
+    slots: usize,
+    values: Vec<f64>,
+}
+
+impl Costs {
+    pub fn of(&self, point: usize) -> &[f64] {
+        &self.values[point * self.slots..][..self.slots]
+    }
+}
+
+impl<'a> Offers<'a> {
+    /// The sites are in rising order.
+    pub fn new(instance: &'a Instance, capacities: &'a Capacities, sites: Vec<usize>) -> Self {
+        let points = instance.weights.len();
+        let mut keys = vec![MISSING; points * sites.len()];
+        for (keys, &site) in keys.chunks_mut(points).zip(&sites) {
+            instance.reach[site].iter().for_each(|&(point, key)| keys[point as usize] = key);
+        }
+        Offers { instance, capacities, nearest: instance.layout(&sites), sites, keys }
+    }
+
+    pub fn outside(&self) -> usize {
+        self.sites.len()
+    }
+
+    pub fn loads(&self) -> &'a [f64] {
+        &self.capacities.loads
+    }
+
+    /// Each slot's capacity, with a margin for rounding in sums of loads.
+    pub fn room(&self) -> Vec<f64> {
+        self.sites.iter().map(|&site| self.capacities.of_site[site] * (1.0 + 1e-12)).chain([f64::INFINITY]).collect()
+    }
+
+    /// Writes a point's arrivals if it goes to a slot, and says whether it can.
+    pub fn arrivals(&self, point: usize, slot: usize, arrivals: &mut [Key]) -> bool {
+        let nearest = self.nearest.at(point);
+        if slot == self.outside() {
+            if is_route(nearest[0]) {
+                arrivals.fill(MISSING)
+            } else {
+                arrivals.copy_from_slice(nearest)
+            }
+            return true;
+        }
+        let first = self.keys[slot * self.loads().len() + point];
+        arrivals[0] = first;
+        if arrivals.len() > 1 {
+            let own = nearest.iter().position(|&key| key == first);
+            let others = nearest.iter().enumerate().filter(|(place, _)| Some(*place) != own);
+            arrivals[1..].iter_mut().zip(others).for_each(|(arrival, (_, &key))| *arrival = key);
+        }
+        is_route(first)
+    }
+
+    pub fn costs(&self, terms: &[Term]) -> Costs {
+        let (slots, mut arrivals) = (self.outside() + 1, vec![MISSING; self.nearest.depth()]);
+        let mut values = Vec::with_capacity(slots * self.loads().len());
+        for (point, &weight) in self.instance.weights.iter().enumerate() {
+            values.extend((0..slots).map(|slot| match self.arrivals(point, slot, &mut arrivals) {
+                true => weight * terms.iter().map(|term| term.of(point, &arrivals, weight)).sum::<f64>(),
+                false => f64::INFINITY,
+            }));
+        }
+        Costs { slots, values }
+    }
+
+    /// From portions in the order of the points.
+    pub fn plan(&self, portions: &[Portion]) -> Plan {
+        let depth = self.nearest.depth();
+        let mut arrivals = vec![MISSING; portions.len() * depth];
+        portions
+            .iter()
+            .zip(arrivals.chunks_mut(depth))
+            .for_each(|(portion, arrivals)| _ = self.arrivals(portion.point, portion.slot, arrivals));
+        let score = self.instance.score_portions(
+            portions.iter().zip(arrivals.chunks(depth)).map(|(portion, keys)| (portion.point, portion.share, keys)),
+        );
+        let shares = portions
+            .iter()
+            .filter_map(|&Portion { point, slot, share }| Some(Share { point, site: *self.sites.get(slot)?, share }));
+        Plan { sites: self.sites.clone(), score, shares: shares.collect() }
+    }
+}

@@ -1,0 +1,70 @@
+//! Simulated annealing, as in the Tehran study.
+
+use super::moves::{Move, follow};
+use crate::siting::score::RANKS;
+use crate::siting::search::Search;
+use rand::Rng;
+
+/// What a typical move changes the energy by. At the study's first temperature, 200, a typical step uphill is then
+/// taken eight times in ten, whatever the objective's unit.
+const TYPICAL_STEP: f64 = 45.0;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Anneal {
+    pub start_temperature: f64,
+    pub end_temperature: f64,
+    /// What each temperature is multiplied by to give the next.
+    pub cooling: f64,
+    /// How many random moves are tried at each temperature.
+    pub neighbours: usize,
+}
+
+impl Anneal {
+    /// The study's tuned values. It gives no count of moves, so that is the tabu search's.
+    pub fn tuned(has_capacity: bool) -> Anneal {
+        let (start_temperature, cooling) = if has_capacity { (300.0, 0.95) } else { (200.0, 0.9) };
+        Anneal { start_temperature, end_temperature: 0.001, cooling, neighbours: 90 }
+    }
+
+    pub fn run(self, search: &mut Search) {
+        let (instance, mut current) = (search.instance, search.best.score);
+        let mut choice = instance.rules.choice(&search.best.sites);
+        let sample: Vec<Move> = (0..30).map_while(|_| Move::random(&choice, &mut search.random)).collect();
+        let sample = follow(instance, &choice.sites, &sample, search.clock);
+        let typical = RANKS.map(|rank| {
+            let changes: Vec<f64> = sample
+                .iter()
+                .map(|next| (next.1.score[rank] - current[rank]).abs())
+                .filter(|&change| change > 0.0)
+                .collect();
+            (!changes.is_empty()).then(|| changes.iter().sum::<f64>() / changes.len() as f64)
+        });
+
+        // A cold search meets the same few neighbours again and again.
+        let mut known = std::collections::BTreeMap::new();
+        let temperatures =
+            std::iter::successors(Some(self.start_temperature), |temperature| Some(temperature * self.cooling));
+        for temperature in temperatures.take_while(|&temperature| temperature >= self.end_temperature) {
+            for _ in 0..self.neighbours {
+                let Some(step) = Move::random(&choice, &mut search.random).filter(|_| !search.clock.is_over()) else {
+                    return;
+                };
+                let sites = step.apply(&choice.sites);
+                let score = *known.entry(step).or_insert_with(|| {
+                    let plan = instance.judge(&sites, search.clock);
+                    let score = plan.score;
+                    search.offer_plan(plan);
+                    score
+                });
+                let rise = score.deciding(&current).map_or(0.0, |rank| {
+                    let change = score[rank] - current[rank];
+                    TYPICAL_STEP * change / typical[rank as usize].unwrap_or(change.abs())
+                });
+                if rise <= 0.0 || search.random.random::<f64>() < (-rise / temperature).exp() {
+                    (choice, current) = (instance.rules.choice(&sites), score);
+                    known.clear();
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,8 @@
+//! Ways to find good plans, with no proof.
+
+pub mod anneal;
+pub mod cover;
+pub mod moves;
+pub mod swap;
+pub mod tabu;
+pub mod walk;

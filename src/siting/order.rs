@@ -1,0 +1,59 @@
+//! The order in which to build a plan's new stations.
+
+use super::heuristic::moves::{Move, best_of, follow};
+use super::instance::Instance;
+use super::score::Rank;
+use super::search::Clock;
+use super::{Problem, Role, Site};
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
+
+/// Beyond this much work in all, each step looks again at only the few sites that last promised most.
+const MOST_WORK: u64 = 2_000_000_000;
+
+/// Each new site, with the objective's value once it stands. Every step takes the site that helps most. Today's
+/// stations all stay open until the last step is done.
+pub fn building_order(problem: &Problem, open: &[usize]) -> Vec<(usize, f64)> {
+    let sites = problem.sites.iter().enumerate().map(|(number, site)| {
+        let role = if site.is_existing {
+            Role::Kept
+        } else if open.contains(&number) {
+            Role::Free
+        } else {
+            Role::Barred
+        };
+        Site { role, ..*site }
+    });
+    let (count, conflicts, floors) = (0..=problem.sites.len(), Vec::new(), Vec::new());
+    let steps = Problem {
+        sites: sites.collect(),
+        count,
+        least_existing: 0,
+        budget: None,
+        conflicts,
+        floors,
+        ..problem.clone()
+    };
+    let Some(instance) = Instance::new(&steps) else { return Vec::new() };
+    let doubt = AtomicBool::new(false);
+    let clock = Clock::new(Duration::from_secs(3600), &doubt);
+
+    let mut built = instance.rules.forced();
+    let mut waiting = Move::all_closing(None, &instance.rules.choice(&built));
+    let width = (MOST_WORK / instance.judging_work() / (waiting.len() as u64).max(1)).max(2) as usize;
+    let mut order = Vec::new();
+    while !waiting.is_empty() {
+        let rest = waiting.split_off(if order.is_empty() { waiting.len() } else { width.min(waiting.len()) });
+        let mut plans = follow(&instance, &built, &waiting, clock);
+        let Some(best) = best_of(plans.iter().enumerate(), |next| &next.1.1.score).map(|next| next.0) else { break };
+        let (step, plan) = plans.remove(best);
+        order.extend(
+            step.opening.map(|site| (instance.site_numbers[site], instance.value(plan.score[Rank::Loss], &plan.score))),
+        );
+        built = plan.sites;
+        plans.sort_by(|a, b| a.1.score.0.partial_cmp(&b.1.score.0).unwrap_or(std::cmp::Ordering::Equal));
+        let (near, far) = plans.split_at(plans.len().min(width / 2));
+        waiting = near.iter().map(|next| next.0).chain(rest).chain(far.iter().map(|next| next.0)).collect();
+    }
+    order
+}

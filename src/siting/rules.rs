@@ -1,0 +1,155 @@
+//! Which sets of sites make a plan, whatever they serve: the count, the budget and the spacing.
+
+/// What a branch of the search has decided about a site.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Fix {
+    Free,
+    Open,
+    Shut,
+}
+
+/// All in terms of an instance's own sites.
+#[derive(Clone, Debug)]
+pub struct Rules {
+    pub least: usize,
+    pub most: usize,
+    pub least_existing: usize,
+    /// Infinite where there is none.
+    pub budget: f64,
+    pub prices: Vec<f64>,
+    pub is_existing: Vec<bool>,
+    /// Sites that every plan has. Only those with a capacity are among an instance's sites.
+    pub is_forced: Vec<bool>,
+    /// For each site, those that are too close to it.
+    pub conflicts: Vec<Vec<usize>>,
+}
+
+/// A set of sites, with the running totals that the rules are about.
+#[derive(Clone)]
+pub struct Choice<'a> {
+    rules: &'a Rules,
+    pub sites: Vec<usize>,
+    pub is_open: Vec<bool>,
+    existing: usize,
+    spent: f64,
+    /// For each site, how many open ones are too close to it.
+    crowded_by: Vec<u32>,
+}
+
+impl Rules {
+    pub fn len(&self) -> usize {
+        self.prices.len()
+    }
+
+    /// Whether the counts are the only rules.
+    pub fn are_plain(&self) -> bool {
+        self.budget.is_infinite() && self.conflicts.iter().all(Vec::is_empty)
+    }
+
+    pub fn forced(&self) -> Vec<usize> {
+        (0..self.len()).filter(|&site| self.is_forced[site]).collect()
+    }
+
+    pub fn choice(&self, sites: &[usize]) -> Choice<'_> {
+        let (is_open, crowded_by) = (vec![false; self.len()], vec![0; self.len()]);
+        let mut choice = Choice { rules: self, sites: Vec::new(), is_open, existing: 0, spent: 0.0, crowded_by };
+        sites.iter().for_each(|&site| choice.open(site));
+        choice
+    }
+
+    pub fn admit(&self, sites: &[usize]) -> bool {
+        self.choice(sites).is_plan()
+    }
+
+    /// Adds sites in the order of preference, as far as the rules let it. None if that makes no plan.
+    pub fn complete(&self, start: &[usize], preferred: impl IntoIterator<Item = usize>) -> Option<Vec<usize>> {
+        let mut choice = self.choice(start);
+        for site in self.forced().into_iter().chain(preferred) {
+            if choice.may_add(site) {
+                choice.open(site);
+            }
+        }
+        choice.is_plan().then_some(choice.sites)
+    }
+
+    pub fn start(&self) -> Vec<Fix> {
+        self.is_forced.iter().map(|&forced| if forced { Fix::Open } else { Fix::Free }).collect()
+    }
+
+    /// Shuts the free sites that cannot join the open ones, and returns those open. None if no plan is left.
+    pub fn propagate(&self, fixes: &mut [Fix]) -> Option<Choice<'_>> {
+        let choice = self.choice(&(0..self.len()).filter(|&site| fixes[site] == Fix::Open).collect::<Vec<_>>());
+        let (mut prices, mut existing) = (Vec::new(), choice.existing);
+        for (site, fix) in fixes.iter_mut().enumerate().filter(|(_, fix)| **fix == Fix::Free) {
+            if choice.may_add(site) {
+                prices.push(self.prices[site]);
+                existing += usize::from(self.is_existing[site]);
+            } else {
+                *fix = Fix::Shut;
+            }
+        }
+        prices.sort_unstable_by(f64::total_cmp);
+        let cheapest: f64 = prices.get(..self.least.saturating_sub(choice.sites.len()))?.iter().sum();
+        (choice.breaks_nothing() && existing >= self.least_existing && choice.spent + cheapest <= self.budget)
+            .then_some(choice)
+    }
+}
+
+impl Choice<'_> {
+    pub fn open(&mut self, site: usize) {
+        self.sites.push(site);
+        self.is_open[site] = true;
+        self.existing += usize::from(self.rules.is_existing[site]);
+        self.spent += self.rules.prices[site];
+        self.rules.conflicts[site].iter().for_each(|&other| self.crowded_by[other] += 1);
+    }
+
+    pub fn close(&mut self, site: usize) {
+        self.sites.retain(|&other| other != site);
+        self.is_open[site] = false;
+        self.existing -= usize::from(self.rules.is_existing[site]);
+        self.spent = self.sites.iter().map(|&site| self.rules.prices[site]).sum();
+        self.rules.conflicts[site].iter().for_each(|&other| self.crowded_by[other] -= 1);
+    }
+
+    /// Whether there is still room for the existing stations that must stay.
+    fn has_room(&self, count: usize, existing: usize) -> bool {
+        count + self.rules.least_existing.saturating_sub(existing) <= self.rules.most
+    }
+
+    fn breaks_nothing(&self) -> bool {
+        self.has_room(self.sites.len(), self.existing)
+            && self.spent <= self.rules.budget
+            && self.sites.iter().all(|&site| self.crowded_by[site] == 0)
+    }
+
+    pub fn is_plan(&self) -> bool {
+        let rules = self.rules;
+        let has_forced = rules.is_forced.iter().zip(&self.is_open).all(|(&forced, &open)| open || !forced);
+        self.breaks_nothing() && has_forced && self.sites.len() >= rules.least && self.existing >= rules.least_existing
+    }
+
+    pub fn may_add(&self, site: usize) -> bool {
+        !self.is_open[site]
+            && self.crowded_by[site] == 0
+            && self.has_room(self.sites.len() + 1, self.existing + usize::from(self.rules.is_existing[site]))
+            && self.spent + self.rules.prices[site] <= self.rules.budget
+    }
+
+    /// Whether a plan stays one if a site closes, another opens, or both.
+    pub fn may_change(&self, closing: Option<usize>, opening: Option<usize>) -> bool {
+        let rules = self.rules;
+        let [(less, less_existing, saved), (more, more_existing, spent)] = [closing, opening]
+            .map(|site| site.map_or((0, 0, 0.0), |site| (1, usize::from(rules.is_existing[site]), rules.prices[site])));
+        let has_space = |site: usize| match self.crowded_by[site] {
+            0 => true,
+            1 => closing.is_some_and(|closing| rules.conflicts[site].contains(&closing)),
+            _ => false,
+        };
+        closing.is_none_or(|site| !rules.is_forced[site])
+            && opening.is_none_or(|site| !self.is_open[site] && has_space(site))
+            && (rules.least..=rules.most).contains(&(self.sites.len() + more - less))
+            && self.existing + more_existing - less_existing >= rules.least_existing
+            && self.spent + spent - saved <= rules.budget
+    }
+}

@@ -1,0 +1,138 @@
+//! An aim as a p-median problem, on which both the fast swap search and the Lagrangian bound work.
+//!
+//! Each row costs its weight times the sum of its few least losses among the open sites. The total is never more than
+//! the aim's loss on a plan that meets its caps. It is equal, unless later levels count for more than earlier ones, an
+//! estimate undercuts a route, or capacities bind.
+
+use super::aim::Aim;
+use super::instance::Instance;
+use super::rules::Fix;
+use super::term::{Key, Term, is_route};
+use rayon::prelude::*;
+use std::hash::{Hash, Hasher};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Entry {
+    pub loss: f64,
+    pub site: u32,
+    /// An estimate takes no capacity.
+    pub is_route: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Row {
+    pub weight: f64,
+    /// What it takes of a capacity.
+    pub load: f64,
+    /// The losses that it has whatever opens, least first. It sums as many losses as there are of these.
+    pub fallback: Vec<f64>,
+    /// Least first, and all under the last fallback.
+    pub entries: Vec<Entry>,
+}
+
+pub struct Table {
+    pub rows: Vec<Row>,
+    pub constant: f64,
+    /// How far rounding may have moved the constant.
+    pub noise: f64,
+    /// Whether the rows' loads are to be held to the capacities.
+    pub has_loads: bool,
+}
+
+impl Row {
+    pub fn worst(&self) -> f64 {
+        self.fallback[self.fallback.len() - 1]
+    }
+
+    /// Its least losses among the open sites and the fallbacks, each with its site.
+    pub fn least<'a>(&'a self, is_open: &'a [bool]) -> impl Iterator<Item = (f64, Option<u32>)> + 'a {
+        let mut open = self.entries.iter().filter(|entry| is_open[entry.site as usize]).peekable();
+        let mut fallback = self.fallback.iter().peekable();
+        std::iter::from_fn(move || match open.next_if(|entry| fallback.peek().is_none_or(|&&loss| entry.loss < loss)) {
+            Some(entry) => Some((entry.loss, Some(entry.site))),
+            None => fallback.next().map(|&loss| (loss, None)),
+        })
+    }
+
+    fn fingerprint(&self) -> u64 {
+        let mut hasher = rustc_hash::FxHasher::default();
+        self.fallback.iter().for_each(|loss| loss.to_bits().hash(&mut hasher));
+        self.entries.iter().for_each(|entry| (entry.site, entry.loss.to_bits()).hash(&mut hasher));
+        hasher.finish()
+    }
+}
+
+impl Table {
+    pub fn new(instance: &Instance, aim: &Aim) -> Table {
+        let (terms, offset) = aim.priced();
+        let terms: Vec<Term> = terms.iter().map(Term::with_falling_shares).collect();
+        let levels = terms.iter().map(|term| term.shares.len()).max().unwrap_or(1);
+        let loads = instance.capacities.as_ref().filter(|_| levels == 1).map(|capacities| &capacities.loads);
+
+        // A point's loss at each level, less that at the next, is what the sum of its least so many must carry.
+        let rows = instance.rows().par_iter().enumerate().flat_map_iter(|(point, reached_by)| {
+            let (weight, terms) = (instance.weights[point], terms.iter().filter(move |term| term.counts(point)));
+            (0..levels).filter_map(move |level| {
+                let loss = |key: Key| {
+                    terms.clone().map(|term| term.at(level, key, weight) - term.at(level + 1, key, weight)).sum::<f64>()
+                };
+                let base = &instance.base.at(point)[..=level];
+                let mut row = Row {
+                    weight,
+                    load: loads.map_or(0.0, |loads| loads[point]),
+                    fallback: base.iter().map(|&key| loss(key)).collect(),
+                    entries: Vec::new(),
+                };
+                row.fallback.sort_by(f64::total_cmp);
+                let entries = reached_by.iter().take_while(|pair| pair.0 < base[level]);
+                let entries = entries.map(|&(key, site)| Entry {
+                    loss: loss(key),
+                    site,
+                    is_route: is_route(key) || loads.is_none(),
+                });
+                row.entries = entries.filter(|entry| entry.loss < row.worst()).collect();
+                row.entries.sort_by(|a, b| a.loss.total_cmp(&b.loss).then(a.site.cmp(&b.site)));
+                (row.worst() != 0.0).then_some(row)
+            })
+        });
+
+        let mut table =
+            Table { rows: Vec::new(), constant: -offset, noise: offset * 1e-13, has_loads: loads.is_some() };
+        let mut seen = rustc_hash::FxHashMap::<u64, usize>::default();
+        for row in rows.collect::<Vec<Row>>() {
+            if row.entries.is_empty() {
+                table.constant += row.weight * row.fallback.iter().sum::<f64>();
+                continue;
+            }
+            let first = *seen.entry(row.fingerprint()).or_insert(table.rows.len());
+            match table
+                .rows
+                .get_mut(first)
+                .filter(|twin| !table.has_loads && twin.fallback == row.fallback && twin.entries == row.entries)
+            {
+                Some(twin) => twin.weight += row.weight,
+                None => table.rows.push(row),
+            }
+        }
+        table
+    }
+
+    pub fn entries(&self) -> usize {
+        self.rows.iter().map(|row| row.entries.len() + 1).sum()
+    }
+
+    /// The same rows without the shut sites. Without loads, open sites become fallbacks.
+    pub fn restricted(&self, fixes: &[Fix]) -> Table {
+        let is_open: Vec<bool> = fixes.iter().map(|&fix| fix == Fix::Open && !self.has_loads).collect();
+        let rows = self.rows.iter().map(|row| {
+            let fallback: Vec<f64> = row.least(&is_open).take(row.fallback.len()).map(|least| least.0).collect();
+            let entries = row.entries.iter().take_while(|entry| entry.loss < fallback[fallback.len() - 1]);
+            let entries = entries
+                .filter(|entry| fixes[entry.site as usize] != Fix::Shut && !is_open[entry.site as usize])
+                .copied()
+                .collect();
+            Row { fallback, entries, ..*row }
+        });
+        Table { rows: rows.collect(), ..*self }
+    }
+}
