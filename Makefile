@@ -1,11 +1,12 @@
 # Every target installs what it needs on Debian or Ubuntu, given Rust.
-.PHONY: build demo test lint
+.PHONY: build demo test lint bench package plugin screenshots test-install
 
 # PyQGIS and GDAL import only under the system's own Python.
 PYTHON := /usr/bin/python3
 TARGET := $(or $(CARGO_TARGET_DIR),target)
 FIRESITE := $(abspath $(TARGET))/release/firesite
 TOOLS := $(TARGET)/lint-tools
+WITH_QGIS := qgis python3-qgis python3-gdal xvfb xauth chromium fonts-noto-core
 POSTGRES = postgresql-$(shell ls /usr/lib/postgresql | sort -n | tail -n 1)
 
 build:
@@ -25,7 +26,8 @@ endif
 	@echo "Open demo/plan.gpkg in QGIS."
 
 test: build
-	@scripts/install-packages postgresql gdal-bin osmium-tool python3-gdal python3-psycopg2 python3-pytest python3-scipy
+	@scripts/install-packages $(WITH_QGIS) postgresql openssl gdal-bin osmium-tool chromium-driver dpkg-dev git \
+		python3-psycopg2 python3-pytest python3-scipy python3-selenium
 	@$(MAKE) --no-print-directory postgis
 	cargo test --release --locked
 	FIRESITE_BIN="$(FIRESITE)" $(PYTHON) -m pytest
@@ -40,6 +42,31 @@ lint: build $(TOOLS)/installed
 	cargo clippy --release --locked --all-targets -- --deny warnings
 	$(TOOLS)/bin/ruff check
 	$(TOOLS)/bin/ruff format --check
+	$(TOOLS)/bin/mypy --config-file qgis-plugin/mypy.ini qgis-plugin
+
+# make bench [CASES='median tsplib:fl1400-*']
+bench: build
+	@scripts/install-packages python3-gdal python3-scipy
+	set -f; FIRESITE_BIN="$(FIRESITE)" $(PYTHON) benches/solvers.py $(CASES)
+
+# make package [MAINTAINER='Name <address>']
+package: build
+	@scripts/install-packages dpkg-dev
+	scripts/package "$(FIRESITE)" dist "$(MAINTAINER)"
+
+# make plugin [AUTHOR=… EMAIL=… REPOSITORY=… TRACKER=… HOMEPAGE=…]
+plugin:
+	@scripts/install-packages python3
+	$(PYTHON) qgis-plugin/build.py --author "$(AUTHOR)" --email "$(EMAIL)" --repository "$(REPOSITORY)" \
+		--tracker "$(TRACKER)" --homepage "$(HOMEPAGE)"
+
+# Compiles firesite twice more, which is why it is no part of `test`.
+test-install: build
+	CARGO_TARGET_DIR="$(abspath $(TARGET))" scripts/test-install
+
+screenshots: build
+	@scripts/install-packages $(WITH_QGIS) python3-pil
+	FIRESITE_BIN="$(FIRESITE)" $(PYTHON) scripts/screenshots/make.py
 
 $(TOOLS)/installed: scripts/lint-tools.txt
 	@scripts/install-packages python3-venv

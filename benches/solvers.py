@@ -49,7 +49,9 @@ def capacitated(folder: Path, wanted: Wanted) -> Iterator[Case]:
         if wanted(row["instance"]):
             matrix, loads = instances.pmedcap(DATA / f"orlib-pmedcap/{row['instance']}.txt", folder)
             flags = [f"--matrix={matrix}", f"--demand={loads}", "--load-field=load", f"--capacity={row['capacity']}"]
-            yield Case(row["instance"], [*flags, f"--add={row['p']}", "--time-limit=28"], float(row["optimum"]), int(row["n"]))
+            yield Case(
+                row["instance"], [*flags, f"--add={row['p']}", "--time-limit=28"], float(row["optimum"]), int(row["n"])
+            )
 
 
 def tsplib(folder: Path, wanted: Wanted) -> Iterator[Case]:
@@ -66,10 +68,15 @@ def tehran(folder: Path, wanted: Wanted) -> Iterator[Case]:
     """The whole run is timed, routing included. The stations can hold a tenth more than there is, so many are full."""
     store, roads = folder / "malta.gpkg", f"--roads={DATA}/osm/malta.osm.pbf"
     subprocess.run([PROGRAM, "ingest", f"--store={store}", roads], check=True, capture_output=True)
-    for points, stations, add, candidates, limit in [(8415, 10, 3, 35, 3.5), (31_000, 20, 8, 50, 24)]:
+    for points, stations, add, candidates, limit in [(8415, 10, 3, 35, 3.5), (31_000, 20, 8, 50, 22)]:
         for seed in range(3):
             flags, people = instances.tehran(store, folder, points, stations, candidates, seed)
-            flags += [roads, f"--add={add}", f"--capacity={int(1.1 * people / (stations + add))}", f"--time-limit={limit}"]
+            flags += [
+                roads,
+                f"--add={add}",
+                f"--capacity={int(1.1 * people / (stations + add))}",
+                f"--time-limit={limit}",
+            ]
             for allocation in ["optimal", "nearest-first"]:
                 if wanted(name := f"{points}-{allocation}-{seed}"):
                     yield Case(name, [*flags, f"--allocation={allocation}"])

@@ -112,6 +112,7 @@ pub enum Caution {
     SplitNetwork,
     FarSnap,
     OffNetwork,
+    DoubtfulStation,
     EstimatedDemand,
     EstimatedSite,
     UnservedDemand,

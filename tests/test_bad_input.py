@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from support.layers import line, point, write
-from support.program import firesite, result
+from support.program import firesite, result, warnings
 
 
 def text(name, content):
@@ -77,6 +77,11 @@ def test_it_is_refused_with_cause_and_remedy_and_nothing_is_written(sound, case)
     done = firesite("plan", **flags, exit_code=2)
     assert [word for word in words if word not in done.stderr] == [], done.stderr
     assert (done.stdout, folder()) == ("", before)
+
+
+def test_a_feature_with_no_geometry_is_left_out_with_a_warning(sound):
+    summary = result("plan", **sound, stations=write("s.gpkg", (point(0, 0), {"id": "a"}), (None, {"id": "b"})))
+    assert summary["study"]["stations"] == 1 and "'b'" in warnings(summary)["skipped-features"]
 
 
 def test_an_earlier_output_is_replaced_by_a_success_and_kept_by_a_failure(sound):

@@ -36,6 +36,14 @@ def test_every_form_of_matrix_gives_the_plan_worked_by_hand(tables, form):
     assert ranked == [("03", 1, "C"), ("01", 1, "A"), ("02", 1, "C"), ("02", 2, "A")]
 
 
+@pytest.mark.parametrize(
+    "content", [",id,A\n0,7,1\n", "id,weight,A\nx,5,1\n", "from,to,km\n1,2,3\n", "id,A\nx,1\nTotal,1\n"]
+)
+def test_a_table_that_only_looks_like_a_matrix_is_refused(content):
+    Path("matrix.csv").write_text(content)
+    assert "matrix.csv" in firesite("plan", matrix="matrix.csv", add=1, exit_code=2).stderr
+
+
 def test_serving_everyone_comes_before_a_low_mean(tables):
     moved = result("plan", **tables, add=1, close=1)
     assert (ids(moved), ids(moved, "closed")) == (["B"], ["A"])

@@ -1,6 +1,8 @@
 """Whole runs on public data, against answers that were worked out independently."""
 
 import csv
+import json
+from pathlib import Path
 
 import pytest
 from osgeo import ogr
@@ -24,7 +26,8 @@ def agreement(path, scenario, field):
         points.AddGeometry(point.geometry)
     for band in [band for band in layers.read(path, "coverage") if band.scenario == scenario]:
         inside = {part.GetPoint_2D() for part in band.geometry.Intersection(points)}
-        says = [(point, getattr(point, field) <= band.band and not point.estimated) for point in demand]
+        costs = [(point, getattr(point, field)) for point in demand]
+        says = [(point, cost is not None and cost <= band.band and not point.estimated) for point, cost in costs]
         right = sum(point.weight for point, within in says if within == (point.geometry.GetPoint_2D() in inside))
         yield right / sum(point.weight for point in demand)
 
@@ -37,10 +40,26 @@ def assert_sound_polygons(path):
     assert min(agreement(path, "plan", "cost")) >= 0.98
 
 
+@pytest.mark.parametrize("flags", [{"cutoff": "3min"}, {"capacity": 10_000}], ids=str)
+def test_bands_agree_with_the_costs_under_a_cutoff_and_under_capacities(town, flags):
+    result("plan", config=town / "firesite.toml", add=2, within="2min,4min", output="plan.gpkg", **flags)
+    assert min([*agreement("plan.gpkg", "plan", "cost"), *agreement("plan.gpkg", "baseline", "baseline_cost")]) >= 0.98
+
+
+def test_bands_agree_with_the_costs_across_the_antimeridian():
+    lines = [[[179.97, -16.8], [180, -16.8]], [[-180, -16.8], [-179.97, -16.8]]]
+    Path("roads.geojson").write_text(json.dumps({"type": "MultiLineString", "coordinates": lines}))
+    summary = result("plan", roads="roads.geojson", add=1, output="plan.gpkg")
+    assert summary["plan"]["metrics"]["estimated_weight"] == 0
+    assert min(agreement("plan.gpkg", "plan", "cost")) >= 0.98
+    assert all(band.geometry.IsValid() for band in layers.read("plan.gpkg", "coverage"))
+
+
 @pytest.mark.parametrize(("country", "stations"), [("malta", 7), ("liechtenstein", 7), ("maldives", 8)])
 def test_an_extract_alone_gives_a_better_plan_and_sound_layers(data, country, stations):
     summary = result("plan", roads=data / f"osm/{country}.osm.pbf", add=3, output="plan.gpkg")
     assert (len(ids(summary, "existing")), len(ids(summary))) == (stations, 3)
+    assert summary["status"] == "optimal"
     assert summary["plan"]["metrics"]["mean"] < 0.9 * summary["baseline"]["mean"]
     assert len(summary["defaults"]) == 3 and "OpenStreetMap" in summary["credits"][0]
     assert all(layers.read("plan.gpkg", name) for name in layers.RUN_LAYERS)
@@ -56,7 +75,7 @@ def test_the_comoros_raster_keeps_its_total_and_each_island_gets_a_station_on_it
     summary = result("plan", **inputs, add=3, output="plan.gpkg")
     assert summary["baseline"] is None
     assert sum(point.weight for point in layers.read("plan.gpkg", "demand")) == pytest.approx(869_595, rel=1e-5)
-    assert sorted(int(site["lon"] * 2) for site in summary["plan"]["sites"]) == [86, 87, 88]
+    assert sorted((site["lon"] > 43.55) + (site["lon"] > 44) for site in summary["plan"]["sites"]) == [0, 1, 2]
     assert "estimated-site" not in warnings(summary)
     assert_sound_polygons("plan.gpkg")
 
@@ -96,6 +115,14 @@ def test_the_sf_stores_optima_are_found_and_proven(stores, objective, best):
     summary = result("plan", **stores, add=4, objective=objective, within=5000)
     assert (summary["status"], summary["unit"], summary["plan"]["gap"]) == ("optimal", "cost", 0)
     assert summary["plan"]["value"] == pytest.approx(best, abs=1e-6)
+
+
+def test_the_sf_stores_covering_answers_are_found_and_proven(stores):
+    for radius, fewest in [(5000, 8), (8000, 3)]:
+        summary = result("plan", **stores, add="fewest", within=radius)
+        assert (summary["status"], len(ids(summary))) == ("optimal", fewest)
+    flags = {"matrix": stores["matrix"], "within": 5000, "objective": "backup", "backup_weight": 0}
+    assert result("plan", **flags, add="fewest")["plan"]["value"] == 145
 
 
 def test_stored_costs_between_junctions_equal_pgroutings(data, database):

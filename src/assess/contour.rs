@@ -4,9 +4,10 @@
 //! cross, and the polygons are valid as they come.
 
 use super::Mesh;
-use crate::ground::Xy;
+use crate::ground::{LonLat, Xy};
 use crate::model::Polygon;
 use delaunator::{next_halfedge, prev_halfedge};
+use geo::{BooleanOps, BoundingRect};
 use petgraph::unionfind::UnionFind;
 use std::collections::BTreeMap;
 
@@ -66,9 +67,29 @@ pub fn outline(
             }
             ring.into_iter().map(|point| mesh.frame.degrees(point)).collect()
         });
-        polygons.entry(label).or_default().push(in_degrees.collect());
+        polygons.entry(label).or_default().extend(cut_at_antimeridian(in_degrees.collect()));
     }
     polygons
+}
+
+/// A polygon whose longitudes run on past 180°, as parts that each lie within ±180°.
+fn cut_at_antimeridian(rings: Polygon) -> Vec<Polygon> {
+    if rings[0].iter().all(|at| at.lon.abs() <= 180.0) {
+        return vec![rings];
+    }
+    let mut lines = rings.iter().map(|ring| ring.iter().map(|at| (at.lon, at.lat)).collect::<geo::LineString>());
+    let whole = geo::Polygon::new(lines.next().unwrap_or(geo::LineString::empty()), lines.collect());
+    let Some(bounds) = whole.bounding_rect() else { return Vec::new() };
+    let parts = [-360.0_f64, 0.0, 360.0].into_iter().flat_map(|turn| {
+        let (west, east) = (bounds.min().x.max(turn - 180.0), bounds.max().x.min(turn + 180.0));
+        let window = (west < east).then(|| geo::Rect::new((west, bounds.min().y), (east, bounds.max().y)).to_polygon());
+        let back = move |ring: &geo::LineString| {
+            ring.coords().map(|at| LonLat::new((at.x - turn).clamp(-180.0, 180.0), at.y)).collect()
+        };
+        let parts = window.into_iter().flat_map(|window| whole.intersection(&window));
+        parts.map(move |part| std::iter::once(part.exterior()).chain(part.interiors()).map(back).collect())
+    });
+    parts.collect()
 }
 
 fn signed_area(ring: &[Xy]) -> f64 {

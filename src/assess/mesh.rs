@@ -41,7 +41,7 @@ impl Frame {
         [wrap(at.lon - self.middle.lon) * self.scale[0], (at.lat - self.middle.lat) * self.scale[1]]
     }
 
-    /// Longitudes run on past 180°, so that a polygon on the antimeridian stays in one piece.
+    /// Longitudes run on past 180°, so that an outline can cross the antimeridian.
     pub fn degrees(&self, [east, north]: Xy) -> LonLat {
         LonLat::new(self.middle.lon + east / self.scale[0], self.middle.lat + north / self.scale[1])
     }

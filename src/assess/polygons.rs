@@ -2,7 +2,7 @@
 
 use super::Mesh;
 use super::contour::outline;
-use crate::matrix::Arrivals;
+use crate::matrix::Arrival;
 use crate::model::Polygon;
 use std::collections::BTreeMap;
 
@@ -12,11 +12,11 @@ fn land_ends(mesh: &Mesh, inside: usize, outside: usize) -> f64 {
     if to > 0.0 { 1.0 } else { from / (from - to) }
 }
 
-/// The land within `limit`, which is one of `limits`. It lies strictly inside that of every greater limit.
-pub fn band(mesh: &Mesh, arrivals: &Arrivals, limit: f64, limits: &[f64]) -> Vec<Polygon> {
-    let cost = |vertex: usize| arrivals.at(vertex).first().map(|arrival| arrival.cost);
+/// The land within `limit`. It lies strictly inside that of every greater one of `limits`.
+pub fn band(mesh: &Mesh, firsts: &[Option<Arrival>], limit: f64, limits: &[f64]) -> Vec<Polygon> {
+    let cost = |vertex: usize| firsts[vertex].map(|first| first.cost);
     let inside = |vertex: usize| mesh.room[vertex] > 0.0 && cost(vertex).is_some_and(|cost| cost <= limit);
-    let labels: Vec<Option<u32>> = (0..arrivals.points()).map(|vertex| inside(vertex).then_some(0)).collect();
+    let labels: Vec<Option<u32>> = (0..firsts.len()).map(|vertex| inside(vertex).then_some(0)).collect();
     let rank = limits.iter().filter(|&&other| other < limit).count() as f64 / limits.len() as f64;
     let mut polygons = outline(mesh, &labels, |inside, outside| {
         let time_ends = match (cost(inside), cost(outside)) {
@@ -81,8 +81,9 @@ mod tests {
         let origins = ['D', 'C'].map(|letter| Origin { position: position(letter), delay: 0.0 });
         let arrivals = travel.arrivals(&origins, &[0, 1], &mesh.positions, 1);
 
+        let firsts: Vec<_> = (0..arrivals.points()).map(|vertex| arrivals.at(vertex).first().copied()).collect();
         let limits = [500.0, 5000.0];
-        let [near, far] = limits.map(|limit| shape(&band(&mesh, &arrivals, limit, &limits)));
+        let [near, far] = limits.map(|limit| shape(&band(&mesh, &firsts, limit, &limits)));
         let holds = |shape: &geo::MultiPolygon, letters: &str| -> String {
             letters
                 .chars()

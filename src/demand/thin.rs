@@ -30,10 +30,18 @@ pub fn thin(points: &[Spread], most: usize) -> Vec<usize> {
     }
     // A fixed series of sizes, so that a small change in the roads seldom changes the choice.
     let sizes = (0..400).map(|step| 10.0 * 1.04_f64.powi(step));
-    let mut kept = sizes
-        .map(|size| one_per_cell(size, most as u32 / 2))
-        .find(|kept| kept.len() <= most)
-        .unwrap_or_else(|| by_merit[..most].to_vec());
+    let mut kept = Vec::new();
+    let mut finer = by_merit.clone();
+    for size in sizes {
+        kept = one_per_cell(size, most as u32 / 2);
+        if kept.len() <= most {
+            break;
+        }
+        finer = std::mem::take(&mut kept);
+    }
+    // The last grid that gave too many makes up the number.
+    let taken: FxHashSet<usize> = kept.iter().copied().collect();
+    kept.extend(finer.into_iter().filter(|index| !taken.contains(index)).take(most - taken.len()));
     kept.sort_unstable();
     kept
 }
@@ -66,7 +74,7 @@ mod tests {
         let mut points: Vec<Spread> = (0..1000).map(|n| point(f64::from(n) * 1e-5, 1)).collect();
         points.extend([point(0.1, 1), point(0.005, 2)]);
         let kept = thin(&points, 20);
-        assert!((15..=20).contains(&kept.len()) && kept.ends_with(&[1000, 1001]), "{kept:?}");
+        assert!(kept.len() == 20 && kept.ends_with(&[1000, 1001]), "{kept:?}");
     }
 
     #[test]

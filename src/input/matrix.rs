@@ -6,6 +6,7 @@ use super::table::read_table;
 use crate::error::{Code, Error, Result};
 use crate::matrix::Column;
 use crate::progress::Journal;
+use crate::text::some_of;
 use rustc_hash::FxHashMap;
 use std::path::Path;
 
@@ -18,6 +19,34 @@ const LONG_FORMS: [[&str; 3]; 6] = [
     ["originid", "destinationid", "total_time"],
     ["name", "destinationname", "distance"],
 ];
+
+/// Headings that show a table to be something other than sites across, however well its cells would read as costs.
+const NO_SITES: &[&str] = &[
+    "id",
+    "fid",
+    "name",
+    "weight",
+    "population",
+    "load",
+    "lon",
+    "lat",
+    "site",
+    "demand",
+    "from",
+    "to",
+    "origin",
+    "destination",
+    "cost",
+    "time",
+    "distance",
+    "seconds",
+    "minutes",
+    "km",
+    "metres",
+    "meters",
+    "miles",
+];
+const TOTALS: &[&str] = &["total", "totals", "grand total", "sum"];
 
 pub struct GivenMatrix {
     pub label: String,
@@ -84,11 +113,21 @@ pub fn read_matrix(flag: &str, path: &Path, journal: &Journal) -> Result<GivenMa
             }
         }
     } else {
-        let is_cost =
-            |name: &String| ["cost", "time", "distance", "seconds", "minutes"].contains(&name.to_lowercase().as_str());
-        if table.header.len() < 2 || table.header[1..].iter().any(is_cost) {
-            let cause = format!("{label} has the columns {}, which fit no form of matrix", table.header.join(", "));
-            return Err(Error::new(Code::MissingField, cause, "Name them site,demand,cost, or put the sites across."));
+        let is_among = |names: &[&str], id: &str| names.iter().any(|name| name.eq_ignore_ascii_case(id));
+        if table.header.len() < 2 || table.header[1..].iter().any(|id| is_among(NO_SITES, id) || is_among(TOTALS, id)) {
+            let cause = format!("{label} has the columns {}, which fit no form of matrix", some_of(&table.header));
+            return Err(Error::new(
+                Code::MissingField,
+                cause,
+                "Name them site,demand,cost, or have one column of ids and then only sites.",
+            ));
+        } else if let Some((line, _)) = table.rows.iter().find(|(_, row)| is_among(TOTALS, &row[0])) {
+            return Err(fault(
+                Code::BadValue,
+                *line,
+                "this is a row of totals, not a demand point".into(),
+                "Remove it.",
+            ));
         }
         for (index, id) in table.header[1..].iter().enumerate() {
             if id.is_empty() {

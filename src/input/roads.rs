@@ -87,6 +87,12 @@ pub fn read_roads(
         let remedy = "Write --oneway-codes ALONG,AGAINST,BOTH, and --level-field LEVEL or FROM,TO.";
         return Err(Error::argument("--oneway-codes takes three codes, and --level-field one or two fields", remedy));
     }
+    if source.has_extension(&["osm"]) && source.layer.is_none() {
+        return Err(Error::argument(
+            format!("{} is OSM XML", source.label("--roads")),
+            "Convert it to PBF, as with `osmium cat map.osm -o map.osm.pbf`.",
+        ));
+    }
     let named = [&options.oneway_field, &options.speed_field, &options.class_field].into_iter().flatten();
     let named = named.chain(&options.level_field).map(String::as_str);
     let wanted: Vec<String> =

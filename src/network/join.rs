@@ -138,10 +138,7 @@ fn lines_in_reach(end: Vertex, roads: &[Road], spots: &Spots, segments: &Segment
     {
         feet.retain(on_its_level);
     } else {
-        // A loose end may still meet another loose end, as a bridge meets its approach.
-        feet.retain(|&foot| {
-            vertex_at(foot, roads).is_some_and(|other| other.end(roads).is_some() && spots.is_alone(other))
-        });
+        // A loose end with nothing on its own level is a bridge coming down.
         feet.truncate(1);
     }
     feet
@@ -191,6 +188,11 @@ mod tests {
         roads.extend([road(&[NORTH[1], [0.0, 90.0]]), road(&[[0.0, -50.5], [0.0, -90.0]])]);
         let metres = build(&roads, true).component_metres();
         assert_eq!(metres.iter().map(|metres| metres.round()).collect::<Vec<_>>(), [180.0, 100.0]);
+    }
+
+    #[test]
+    fn a_bridge_may_land_on_the_side_of_a_road() {
+        assert_eq!(components(&[road(&EAST), on(Level::Whole(1), &[[10.0, 0.3], [10.0, 80.0]])], false), 1);
     }
 
     #[test]

@@ -51,7 +51,9 @@ pub fn cut(roads: &[Road], Joined { spots, cuts }: Joined) -> Vec<Link> {
             start = end;
         }
     }
-    pieces.par_sort_by(|a, b| (&a.spots, &a.road.id).cmp(&(&b.spots, &b.road.id)));
+    pieces.par_sort_by(|a, b| {
+        (&a.spots, a.road.no_stopping, &a.road.id).cmp(&(&b.spots, b.road.no_stopping, &b.road.id))
+    });
     pieces.dedup_by(|twin, kept| {
         let same = twin.spots == kept.spots;
         for (speed, other) in kept.speed.iter_mut().zip(twin.speed).filter(|_| same) {

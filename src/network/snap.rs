@@ -5,10 +5,13 @@ use super::join::COINCIDENT;
 use super::segments::{Foot, Segments};
 use super::{Link, Network};
 use crate::ground::LonLat;
+use rustc_hash::FxHashSet;
 
 /// How many metres farther a place will look for a sound road, when its nearest is a fragment or a one-way trap.
 /// Beyond that the fragment is taken for an island, and keeps the place.
 const DETOUR: f64 = 300.0;
+/// The same for a station that stands today, which is itself a sign that its roads are real.
+const STATION_DETOUR: f64 = 100.0;
 
 /// A point on the network, and how far off the road its place is.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -25,6 +28,8 @@ pub struct Snap {
 pub enum Traveller {
     Demand,
     Site,
+    /// A site where a station stands today.
+    Station,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -60,8 +65,29 @@ impl<'a> Snapper<'a> {
         Snapper { network, segments, sound, mileposts }
     }
 
+    /// Takes each fragment that keeps one of these stations for an island, so that it keeps its other places too.
+    pub fn with_stations(mut self, stations: impl Iterator<Item = LonLat>) -> Self {
+        let links = &self.network.links;
+        let has_core: FxHashSet<u32> =
+            links.iter().zip(&self.sound[0]).filter(|pair| *pair.1).map(|pair| pair.0.component).collect();
+        let homes = stations.filter_map(|at| self.snap(at, Traveller::Station)).filter(|snap| snap.metres <= DETOUR);
+        let islands: FxHashSet<u32> =
+            homes.map(|snap| links[snap.link as usize].component).filter(|home| !has_core.contains(home)).collect();
+        for sound in &mut self.sound {
+            sound.iter_mut().zip(links).for_each(|(sound, link)| *sound |= islands.contains(&link.component));
+        }
+        self
+    }
+
+    /// Whether a place has a nearer road where it could stop than the one that it snapped to.
+    pub fn passes_over(&self, place: LonLat, snap: &Snap) -> bool {
+        self.segments
+            .within(place, (0.99 * snap.metres - 1.0).max(0.0))
+            .any(|foot| !self.link(&foot).no_stopping && foot.segment.line != snap.link && snap.metres > 1.0)
+    }
+
     pub(super) fn is_sound(&self, link: u32, traveller: Traveller) -> bool {
-        self.sound[traveller as usize][link as usize]
+        self.sound[usize::from(traveller != Traveller::Demand)][link as usize]
     }
 
     fn link(&self, foot: &Foot) -> &Link {
@@ -77,7 +103,11 @@ impl<'a> Snapper<'a> {
         }
         let mut feet = self.segments.by_distance(place).filter(|foot| !self.link(foot).no_stopping).peekable();
         let first = feet.peek().copied().unwrap_or(nearest);
-        let sound = feet.take_while(|foot| foot.distance <= first.distance + DETOUR).find(is_sound);
+        let sound = feet
+            .take_while(|foot| {
+                foot.distance <= first.distance + if traveller == Traveller::Station { STATION_DETOUR } else { DETOUR }
+            })
+            .find(is_sound);
         Some(self.snap_to(place, sound.unwrap_or(first)))
     }
 
@@ -153,6 +183,17 @@ mod tests {
                          z",
         );
         assert_eq!(['x', 'y', 'z'].map(|place| road_of(&map, place, Traveller::Demand)), ["AB", "AB", "GH"]);
+    }
+
+    #[test]
+    fn a_small_island_near_the_shore_is_real_if_it_has_a_station() {
+        let map = Sketch::new("A-----------------------B\n\nC--D\ns  x");
+        assert_eq!(road_of(&map, 'x', Traveller::Demand), "AB");
+        let snapper = map.snapper().with_stations([map.place('s')].into_iter());
+        assert_eq!(
+            map.network.links[snapper.snap(map.place('x'), Traveller::Demand).unwrap().link as usize].road,
+            "CD"
+        );
     }
 
     #[test]

@@ -80,6 +80,8 @@ pub struct Site {
     /// The objective's value once it and those before it stand, and how much better that is than the step before.
     pub value_after: Option<f64>,
     pub gain: Option<f64>,
+    /// The weight that this step is the first to serve, if any. Serving it can make the objective worse.
+    pub newly_served: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, strum::Display)]

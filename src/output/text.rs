@@ -1,6 +1,6 @@
 //! A run in words, for the terminal and the report.
 
-use super::summary::{SiteStatus, Status, Summary};
+use super::summary::{Site, SiteStatus, Status, Summary};
 use crate::assess::Metrics;
 use crate::text::{amount, count, percent};
 
@@ -31,7 +31,10 @@ pub fn verdict(summary: &Summary) -> Option<String> {
     let aim = match summary.objective.as_str() {
         "mean" => "the lowest mean",
         "max" => "the worst-served place",
+        "p90" => "the 90th percentile",
+        "gini" => "equal responses",
         "coverage" => "coverage",
+        "backup" | "gradual" | "expected" => &format!("{} coverage", summary.objective),
         other => &format!("the objective '{other}'"),
     };
     let among = format!("for {aim}, among {}", count(summary.study.candidates, "candidate site"));
@@ -47,6 +50,43 @@ pub fn verdict(summary: &Summary) -> Option<String> {
 /// A gap, rounded up so that the claim stays true.
 fn percent_up(gap: f64) -> String {
     format!("{}%", amount((gap * 10_000.0).ceil().max(1.0) / 100.0))
+}
+
+/// An objective's value, or a gain in it.
+pub fn show_value(summary: &Summary, value: f64) -> String {
+    match summary.objective.as_str() {
+        "mean" | "max" | "p90" if value < 0.0 => format!("-{}", summary.unit.show(-value)),
+        "mean" | "max" | "p90" => summary.unit.show(value),
+        _ => amount(value),
+    }
+}
+
+/// What a new site's step in the building order brings.
+pub fn gain(summary: &Summary, site: &Site) -> Option<String> {
+    site.newly_served
+        .map(|weight| format!("{} more served", amount(weight)))
+        .or(site.gain.map(|gain| show_value(summary, gain)))
+}
+
+/// Each constraint that has a figure, and how the plan meets it.
+pub fn constraints(summary: &Summary) -> Vec<String> {
+    let floors = summary.plan.floors.iter().map(|floor| {
+        let whose = floor.zone.as_ref().map_or("All demand".into(), |zone| format!("Zone {zone}"));
+        format!(
+            "{whose}: {} within {}, where {} is required.",
+            percent(floor.share),
+            summary.unit.show(floor.limit),
+            percent(floor.required)
+        )
+    });
+    let budget = summary.plan.spent.zip(summary.settings.get("budget").and_then(|budget| budget.as_f64()));
+    floors
+        .chain(
+            budget.map(|(spent, budget)| {
+                format!("The new sites cost {} of a budget of {}.", amount(spent), amount(budget))
+            }),
+        )
+        .collect()
 }
 
 pub fn comparisons(summary: &Summary) -> Vec<Comparison> {
@@ -67,6 +107,21 @@ pub fn comparisons(summary: &Summary) -> Vec<Comparison> {
         rows.push(row(&format!("Within {}", summary.unit.show(band.limit)), &|metrics| {
             percent(metrics.coverage[index].share)
         }));
+    }
+    if let Some(level) = after.criteria.levels.last().filter(|last| last.level > 1).map(|last| last.level) {
+        rows.push(row(&format!("Mean of the nearest {level} (C2)"), &|metrics| cost(metrics.criteria.c2)));
+        rows.push(row("Mean of the backups (C3)", &|metrics| cost(metrics.criteria.c3)));
+    }
+    let is_listed = ["mean", "max", "p90"].contains(&summary.objective.as_str())
+        || (summary.objective == "coverage" && after.criteria.levels.len() == 1);
+    if !is_listed {
+        let show = |value: Option<f64>| value.map_or("–".into(), amount);
+        let measure = format!("Objective: {}", summary.objective);
+        rows.push(Comparison {
+            measure,
+            before: before.map(|_| show(summary.baseline_value)),
+            after: show(summary.plan.value),
+        });
     }
     type Weight = fn(&Metrics) -> f64;
     let flagged: [(&str, Weight); 2] =
@@ -97,13 +152,22 @@ pub fn columns(rows: &[Vec<String>]) -> String {
 pub fn describe(summary: &Summary) -> String {
     let mut text =
         format!("{}. {}", headline(summary), verdict(summary).unwrap_or_default()).trim_end().to_owned() + "\n\n";
-    let changed =
-        summary.plan.sites.iter().filter(|site| site.status != SiteStatus::Existing || summary.command == "evaluate");
+    let listed = [SiteStatus::New, SiteStatus::Closed]
+        .into_iter()
+        .chain((summary.command == "evaluate").then_some(SiteStatus::Existing));
+    let changed = listed.flat_map(|status| summary.plan.with_status(status));
     let sites = changed.map(|site| {
         let at = site.lat.zip(site.lon).map(|(lat, lon)| format!("{lat:.5}, {lon:.5}")).unwrap_or_default();
         let load =
             if site.status == SiteStatus::Closed { String::new() } else { format!("load {}", amount(site.load)) };
-        vec![site.status.to_string(), site.id.clone(), site.name.clone(), at, load]
+        vec![
+            site.status.to_string(),
+            site.id.clone(),
+            site.name.clone(),
+            at,
+            load,
+            gain(summary, site).map(|gain| format!("gains {gain}")).unwrap_or_default(),
+        ]
     });
     text += &columns(&sites.collect::<Vec<_>>());
 
@@ -113,6 +177,7 @@ pub fn describe(summary: &Summary) -> String {
         rows.into_iter().map(|row| [Some(row.measure), row.before, Some(row.after)].into_iter().flatten().collect());
     text += &format!("\n{}\n", columns(&header.into_iter().chain(rows).collect::<Vec<_>>()));
 
+    text.extend(constraints(summary).into_iter().map(|line| line + "\n"));
     let (study, metrics) = (&summary.study, &summary.plan.metrics);
     text += &format!(
         "Demand: {}, with a weight of {} ({}).",

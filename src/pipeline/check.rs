@@ -37,7 +37,7 @@ pub fn check(options: &CheckOptions, store: &StoreOptions, journal: &Journal) ->
         (options.gap.map_or(DEFAULT_GAP, |metres| metres.0), options.far_snap.map_or(FAR_SNAP, |metres| metres.0));
     let candidates = loaded.dataset.candidates.as_ref().unwrap_or(&study.candidates);
     let places = [
-        ("stations", &study.stations, Traveller::Site),
+        ("stations", &study.stations, Traveller::Station),
         ("candidates", candidates, Traveller::Site),
         ("demand", &study.demand, Traveller::Demand),
     ];

@@ -1,16 +1,16 @@
 //! Scores a layout and today's stations afresh, and draws their layers.
 
-use super::costs::{Mapped, Source};
+use super::areas::areas;
+use super::costs::Source;
 use super::options::Unreachable;
 use super::scene::{Layout, Scene};
-use crate::assess::{self, Extent, Mesh, Metrics, Portion, Service};
+use crate::assess::{self, Metrics, Portion, Service};
 use crate::error::{Caution, Code, Error, Result};
 use crate::layer::Layer;
 use crate::output::layers;
 use crate::output::summary::{FORMAT, Plan, Site, SiteStatus, Status, Summary};
 use crate::progress::{Journal, Stage};
 use crate::text::{count, percent, some_of};
-use rayon::prelude::*;
 
 pub fn conclude(
     command: &str,
@@ -32,7 +32,7 @@ pub fn conclude(
         |service: &Service| Metrics::of(service, &scene.bands, levels, |point| study.demand.rows[point].id.clone());
     let [value, baseline_value] =
         [Some(plan), baseline.as_ref()].map(|service| assess::value(&scene.objective, service?));
-    let bound = if layout.proven { value } else { value.and(layout.bound) };
+    let bound = value.and(layout.bound).or(value.filter(|_| layout.proven));
     let gap = value.zip(bound).map(|(value, bound)| {
         if value == bound { 0.0 } else { (value - bound).abs() / if value > 0.0 { value } else { bound } }
     });
@@ -70,7 +70,12 @@ pub fn conclude(
 
     let (points, sites) = (&study.demand.rows, study.sites());
     let [coverage, districts] = match &scene.costs.source {
-        Source::Mapped(map) => polygons(scene, map, &today, layout, journal),
+        Source::Mapped(map) => areas(
+            scene,
+            map,
+            [baseline.as_ref().map(|service| (&today[..], service)), Some((&layout.open, plan))],
+            journal,
+        ),
         Source::Given { .. } => [&layers::COVERAGE, &layers::DISTRICTS].map(|schema| Layer::new(schema, [])),
     };
     let demand = layers::demand(points, &sites, plan, baseline.as_ref());
@@ -128,11 +133,17 @@ fn report_unreached(scene: &Scene, service: &Service, journal: &Journal) -> Resu
 fn sites(scene: &Scene, layout: &Layout, baseline: Option<&Service>, values: [Option<f64>; 2]) -> Vec<Site> {
     let (open, plan) = (&layout.open, &layout.service);
     let mut steps: Vec<Option<f64>> =
-        [values[0]].into_iter().chain(layout.order.iter().map(|step| Some(step.1))).collect();
+        [values[0]].into_iter().chain(layout.order.iter().map(|step| Some(step.value))).collect();
     // The steps are allocated quickly. With nothing to close, the last is the plan itself.
     if open.len() == scene.study.existing() + layout.order.len() {
         steps[layout.order.len()] = values[1];
     }
+    let unserved = |service: &Service| {
+        assess::total(service.weighted().filter(|portion| portion.arrivals.is_empty()).map(|portion| portion.weight))
+    };
+    let unserved_today = baseline.map_or_else(|| scene.weights.iter().sum(), unserved);
+    let unserved: Vec<f64> =
+        [unserved_today].into_iter().chain(layout.order.iter().map(|step| step.unserved)).collect();
     let sign = if scene.objective.is_maximised() { 1.0 } else { -1.0 };
     let places = scene.study.sites();
     let [now, before] =
@@ -145,7 +156,7 @@ fn sites(scene: &Scene, layout: &Layout, baseline: Option<&Service>, values: [Op
             (false, false) => return None,
         };
         let work = now.as_ref()?[site];
-        let build_order = layout.order.iter().position(|step| step.0 == site).map(|index| index + 1);
+        let build_order = layout.order.iter().position(|step| step.site == site).map(|index| index + 1);
         Some(Site {
             id: place.id.clone(),
             name: place.name.clone(),
@@ -159,54 +170,12 @@ fn sites(scene: &Scene, layout: &Layout, baseline: Option<&Service>, values: [Op
             capacity: scene.capacities.as_ref().map(|capacities| capacities[site]),
             mutual_aid: layout.mutual_aid.contains(&site),
             build_order,
+            newly_served: build_order
+                .map(|step| unserved[step - 1] - unserved[step])
+                .filter(|&weight| weight > 1e-9 * unserved_today),
             value_after: build_order.and_then(|step| steps[step]),
             gain: build_order.and_then(|step| Some(sign * steps[step]? - sign * steps[step - 1]?)),
         })
     });
     listed.collect()
-}
-
-fn polygons(scene: &Scene, map: &Mapped, today: &[usize], layout: &Layout, journal: &Journal) -> [Layer; 2] {
-    let open = &layout.open;
-    let extent = match map.snapper {
-        Some(snapper) => Extent::Roads(snapper),
-        None => {
-            let sites = today.iter().chain(open).map(|&site| map.origins[site].position.at).collect();
-            Extent::Open { sites, reach: scene.bands.iter().copied().fold(0.0, f64::max) }
-        }
-    };
-    let mesh = Mesh::new(&extent, &map.demand, scene.study.boundary.as_ref());
-    journal.advance(0.5);
-    let reach = |open: &[usize]| map.travel.arrivals(&map.origins, open, &mesh.positions, 1);
-    let (before, after) = rayon::join(|| reach(today), || reach(open));
-
-    // The widest band comes first, so that a plain drawing shows them all.
-    let mut limits = scene.bands.clone();
-    limits.sort_by(|a, b| b.total_cmp(a));
-    let bands: Vec<_> = [("baseline", &before), ("plan", &after)]
-        .iter()
-        .flat_map(|&scenario| limits.iter().map(move |&limit| (scenario, limit)))
-        .collect();
-    let (bands, districts) = rayon::join(
-        || {
-            bands
-                .into_par_iter()
-                .map(|((name, arrivals), limit)| (name, limit, assess::band(&mesh, arrivals, limit, &limits)))
-                .collect()
-        },
-        || {
-            let nearest = |vertex: usize| {
-                after.at(vertex).first().filter(|first| first.cost <= scene.costs.cutoff).map(|first| first.site)
-            };
-            if scene.capacities.is_none() {
-                return assess::districts(&mesh, nearest);
-            }
-            // The nearest station may be full, so land goes with the demand that is nearest to it.
-            let allocated: Vec<Option<u32>> =
-                layout.service.by_point().map(|portions| layers::first_due(portions).map(|first| first.site)).collect();
-            let neighbours = mesh.nearest_of(&map.demand);
-            assess::districts(&mesh, |vertex| nearest(vertex).and(allocated[neighbours[vertex]]))
-        },
-    );
-    [layers::coverage(bands), layers::districts(&scene.study.sites(), districts)]
 }

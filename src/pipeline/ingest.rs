@@ -16,7 +16,7 @@ use serde_json::json;
 pub(super) fn try_out<'a>(loaded: &'a Loaded, journal: &Journal) -> Result<(Snapper<'a>, Study)> {
     let (dataset, inputs) = (&loaded.dataset, &loaded.recipe.inputs);
     journal.enter(Stage::Network);
-    let snapper = snapping::snapper(dataset.network.as_ref().ok_or_else(scene::no_roads)?, inputs, false);
+    let snapper = snapping::snapper(dataset, inputs, false).ok_or_else(scene::no_roads)?;
     snapping::warn_if_split(snapper.network, journal);
     let mut study = Study::new(dataset, inputs, Some(&snapper), journal)?;
     study.choose_candidates(dataset, inputs, Some(&snapper), journal)?;

@@ -1,5 +1,6 @@
 //! One file for each job, and the steps that jobs share.
 
+mod areas;
 mod check;
 mod conclude;
 mod constraints;

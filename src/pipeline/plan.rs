@@ -15,6 +15,7 @@ use crate::siting::{self, Algorithm, Allocation, Anneal, Obstacle, Problem, Role
 use crate::text::{amount, some_of};
 use crate::units::Limit;
 use serde::Serialize;
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
@@ -187,7 +188,8 @@ impl Job for PlanOptions {
         journal.enter(Stage::Assess);
         let service = scene.serve(&solution.open, solution.shares.as_deref());
         verify(&problem, &solution, &service)?;
-        if must_fit {
+        // Where some routes depend on the plan, a plan that reaches fewer might have room, and this one is better.
+        if must_fit && placed_load(&problem, &solution) < load_to_place(&problem) * (1.0 - 1e-9) {
             check_all_fit(scene, &service, solution.serves_most)?;
         }
         if !solution.is_proven {
@@ -215,7 +217,7 @@ impl Job for PlanOptions {
             spent: problem.budget.map(|_| assess::total(solution.open.iter().map(|&site| problem.sites[site].price))),
             mutual_aid: self.question.mutual_aid(scene)?,
             proven: solution.is_proven,
-            bound: solution.bound,
+            bound: solution.bound.filter(|&bound| !solution.is_proven || bound != solution.value),
             open: solution.open,
             order,
             service,
@@ -244,11 +246,8 @@ fn fewest(
     }
     loop {
         let found = solve(count..=count);
-        let placed = |solution: &Solution| {
-            solution.shares.iter().flatten().map(|share| share.share * problem.loads[share.point]).sum::<f64>()
-        };
         let is_ruled_out = match &found {
-            Ok(solution) if placed(solution) >= load * (1.0 - 1e-9) => {
+            Ok(solution) if !must_fit || has_room_for_all(problem, solution) => {
                 if count > least {
                     journal.warn(
                         Caution::NotProven,
@@ -266,6 +265,19 @@ fn fewest(
         least += usize::from(is_ruled_out && least == count);
         count += 1;
     }
+}
+
+fn placed_load(problem: &Problem, solution: &Solution) -> f64 {
+    solution.shares.iter().flatten().map(|share| share.share * problem.loads[share.point]).sum()
+}
+
+/// Whether every point that an open station has a route to is served.
+fn has_room_for_all(problem: &Problem, solution: &Solution) -> bool {
+    let routed: BTreeSet<usize> =
+        solution.open.iter().flat_map(|&site| problem.routes[site].iter().map(|pair| pair.0)).collect();
+    let load: f64 =
+        routed.into_iter().filter(|&point| problem.weights[point] > 0.0).map(|point| problem.loads[point]).sum();
+    placed_load(problem, solution) >= load * (1.0 - 1e-9)
 }
 
 /// Holds the solver to account: its plan must keep every rule, and be worth what it says.

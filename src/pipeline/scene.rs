@@ -36,9 +36,10 @@ pub struct Layout {
     pub open: Vec<usize>,
     pub service: Service,
     pub proven: bool,
+    /// None for a proven plan whose bound is its own value.
     pub bound: Option<f64>,
-    /// The new sites in their building order, each with the objective's value once it stands.
-    pub order: Vec<(usize, f64)>,
+    /// The new sites in their building order.
+    pub order: Vec<siting::Step>,
     pub floors: Vec<FloorResult>,
     pub spent: Option<f64>,
     pub mutual_aid: Vec<usize>,
@@ -85,10 +86,7 @@ pub fn run<J: Job>(job: &J, store_options: &StoreOptions, journal: &Journal) -> 
         loaded = load(inputs, store.as_mut(), journal)?;
         let (dataset, inputs) = (&loaded.dataset, &loaded.recipe.inputs);
         journal.enter(Stage::Network);
-        snapper = dataset
-            .network
-            .as_ref()
-            .map(|network| snapping::snapper(network, inputs, options.oneway == Oneway::Ignore));
+        snapper = snapping::snapper(dataset, inputs, options.oneway == Oneway::Ignore);
         let routed = snapper.as_ref().filter(|_| options.metric().is_none());
         match routed {
             Some(snapper) => snapping::warn_if_split(snapper.network, journal),

@@ -8,6 +8,7 @@ use crate::ground::LonLat;
 use crate::model::{Origin, Places};
 use crate::network::{Network, Position, SnapRules, Snapper, Traveller};
 use crate::progress::Journal;
+use crate::store::Dataset;
 use crate::text::{count, percent, some_of};
 use crate::units::Unit;
 use rayon::prelude::*;
@@ -20,14 +21,52 @@ pub const FAR_SNAP: f64 = 250.0;
 /// With no roads to judge by, layers this many metres apart do not overlap.
 const APART: f64 = 100_000.0;
 
-pub fn snapper<'a>(network: &'a Network, inputs: &Inputs, ignore_oneway: bool) -> Snapper<'a> {
-    Snapper::new(
-        network,
-        SnapRules {
-            min_component: inputs.min_component.map_or(DEFAULT_MIN_COMPONENT, |metres| metres.0),
-            ignore_oneway,
-        },
-    )
+fn min_component(inputs: &Inputs) -> f64 {
+    inputs.min_component.map_or(DEFAULT_MIN_COMPONENT, |metres| metres.0)
+}
+
+/// None if the dataset has no roads.
+pub fn snapper<'a>(dataset: &'a Dataset, inputs: &Inputs, ignore_oneway: bool) -> Option<Snapper<'a>> {
+    let snapper =
+        Snapper::new(dataset.network.as_ref()?, SnapRules { min_component: min_component(inputs), ignore_oneway });
+    Some(snapper.with_stations(dataset.stations.iter().flat_map(points)))
+}
+
+/// Names the stations whose road is in doubt, since a wrong one changes every figure around it.
+fn warn_of_doubtful_stations(
+    study: &Study,
+    positions: &[Position],
+    inputs: &Inputs,
+    snapper: &Snapper,
+    journal: &Journal,
+) {
+    let metres = snapper.network.component_metres();
+    let snapped = || {
+        study
+            .stations
+            .rows
+            .iter()
+            .zip(positions)
+            .filter_map(|(station, position)| Some((&station.id, position.at, position.snap?)))
+    };
+    let is_fragment = |link: u32| {
+        metres[snapper.network.links[link as usize].component as usize - 1] < min_component(inputs).min(metres[0] / 4.0)
+    };
+    let moved: Vec<&String> =
+        snapped().filter(|(_, at, snap)| snapper.passes_over(*at, snap)).map(|station| station.0).collect();
+    let cut_off: Vec<&String> =
+        snapped().filter(|(.., snap)| is_fragment(snap.link)).map(|station| station.0).collect();
+    for (ids, fate) in [
+        (moved, "pass over their nearest road, which is cut off or has no way out"),
+        (cut_off, "stand on a scrap of road that was taken for an island"),
+    ] {
+        if !ids.is_empty() {
+            journal.warn(
+                Caution::DoubtfulStation,
+                format!("These stations {fate}: {}. `firesite check` shows the roads there.", some_of(ids)),
+            );
+        }
+    }
 }
 
 /// The position of each of a study's sites and demand points.
@@ -115,7 +154,8 @@ pub fn locate(study: &mut Study, inputs: &Inputs, snapper: Option<&Snapper>, jou
         Ok(positions)
     };
     let demand = layer(&study.demand, Traveller::Demand, "demand point", "No route leads there.")?;
-    let mut sites = layer(&study.stations, Traveller::Site, "station", "No route leads from there.")?;
+    let mut sites = layer(&study.stations, Traveller::Station, "station", "No route leads from there.")?;
+    snapper.inspect(|snapper| warn_of_doubtful_stations(study, &sites, inputs, snapper, journal));
     let candidates = layer(&study.candidates, Traveller::Site, "new site", "These are left out.")?;
     let mut usable = candidates.iter().map(|position| snapper.is_none() || position.snap.is_some());
     study.candidates.rows.retain(|_| usable.next().unwrap_or(true));

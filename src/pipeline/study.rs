@@ -97,7 +97,11 @@ impl Study {
         }
         if self.demand.rows.iter().all(|point| point.weight == 0.0) {
             let cause = format!("{}: every weight is zero", self.demand.label);
-            return Err(Error::new(Code::EmptyInput, cause, "Check the --weight-field."));
+            return Err(Error::new(
+                Code::EmptyInput,
+                cause,
+                if field.is_some() { "Check the --weight-field." } else { "Give a --demand layer." },
+            ));
         }
         Ok(())
     }

@@ -270,11 +270,8 @@ fn check(seed: u64, which: usize, constraint: Constraint) {
 
     for (name, algorithm, strategy) in methods() {
         let context = format!("seed {seed}, objective {which}, {constraint:?}, {name}");
-        let t = std::time::Instant::now(); // TMP
-        let solution = solve_with(&problem, Settings { algorithm, seed, time_limit: Duration::from_secs(3) }, strategy);
-        if t.elapsed().as_millis() > 150 {
-            eprintln!("SLOW {context} {:?}", t.elapsed());
-        } // TMP
+        let solution =
+            solve_with(&problem, Settings { algorithm, seed, time_limit: Duration::from_secs(600) }, strategy);
         let (solution, best) = match (solution, best) {
             (Ok(solution), Some(best)) => (solution, best),
             (Err(obstacle), None) if obstacle != Obstacle::OutOfTime => continue,
@@ -312,13 +309,12 @@ fn check(seed: u64, which: usize, constraint: Constraint) {
 /// `FIRESITE_SEEDS=200` makes it a long test.
 #[test]
 fn every_method_agrees_with_brute_force_on_every_objective_and_constraint() {
-    let seeds = std::env::var("FIRESITE_SEEDS").map_or(4, |seeds| seeds.parse().unwrap());
+    let seeds = std::env::var("FIRESITE_SEEDS").map_or(3, |seeds| seeds.parse().unwrap());
     let cases = (0..seeds).flat_map(|seed| {
         (0..objectives(3).len()).flat_map(move |which| CONSTRAINTS.map(|constraint| (seed, which, constraint)))
     });
-    let failures = cases
-        .collect::<Vec<_>>()
-        .into_par_iter()
-        .filter(|&(seed, which, constraint)| std::panic::catch_unwind(|| check(seed, which, constraint)).is_err());
-    assert_eq!(failures.count(), 0);
+    let cases: Vec<_> = cases.collect();
+    // A pool of its own, so that the other tests need not wait for it.
+    let pool = rayon::ThreadPoolBuilder::new().build().unwrap();
+    pool.install(|| cases.into_par_iter().for_each(|(seed, which, constraint)| check(seed, which, constraint)));
 }

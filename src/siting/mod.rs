@@ -26,7 +26,7 @@ pub use feasible::{Obstacle, fewest};
 pub use heuristic::anneal::Anneal;
 pub use heuristic::tabu::Tabu;
 pub use objective::Objective;
-pub use order::building_order;
+pub use order::{Step, building_order};
 pub use problem::{Allocation, Floor, Problem, Role, Share, Site};
 
 use heuristic::moves::Move;
@@ -131,6 +131,7 @@ fn solve_with(problem: &Problem, settings: Settings, strategy: Strategy) -> Resu
     let best = &search.best;
     let (value, is_proven) =
         (instance.value(best.score[Rank::Loss], &best.score), proof.open_rank.is_none_or(|rank| rank > Rank::Loss));
+    let least = if is_proven { Some(best.score[Rank::Loss]) } else { proof.bound };
     let kept = (0..problem.sites.len()).filter(|&site| problem.sites[site].role == Role::Kept);
     let open: std::collections::BTreeSet<usize> =
         kept.chain(best.sites.iter().map(|&site| instance.site_numbers[site])).collect();
@@ -138,7 +139,7 @@ fn solve_with(problem: &Problem, settings: Settings, strategy: Strategy) -> Resu
         open: open.into_iter().collect(),
         shares: problem.allocation.map(|_| shares_of(&search)),
         value,
-        bound: if is_proven { Some(value) } else { proof.bound.map(|loss| instance.value(loss, &best.score)) },
+        bound: least.map(|loss| instance.value(loss.min(search.tolerated), &best.score)),
         is_proven,
         serves_most: proof.open_rank.is_none_or(|rank| rank > Rank::Unserved),
     })
@@ -161,6 +162,7 @@ fn measure(search: &mut Search, strategy: Strategy, heuristic: impl FnOnce(&mut 
 
     let mut rival = search.clone();
     let proof = prove(&mut rival, Strategy { limit: Some(strategy.on_ties), ..strategy });
+    search.tolerated = rival.tolerated;
     match (rival.best.score.deciding(&search.best.score), proof.open_rank) {
         (Some(rank), _) if rank < Rank::Loss => Proof { open_rank: Some(rank), bound: None },
         (Some(Rank::Loss), None | Some(Rank::Total)) => {

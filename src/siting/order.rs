@@ -2,18 +2,33 @@
 
 use super::heuristic::moves::{Move, best_of, follow};
 use super::instance::Instance;
-use super::score::Rank;
+use super::score::{Plan, Rank};
 use super::search::Clock;
 use super::{Problem, Role, Site};
+use rayon::prelude::*;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 /// Beyond this much work in all, each step looks again at only the few sites that last promised most.
-const MOST_WORK: u64 = 2_000_000_000;
+const MOST_WORK: u64 = 1_000_000_000;
 
-/// Each new site, with the objective's value once it stands. Every step takes the site that helps most. Today's
+/// A new site, and how things are once it stands.
+#[derive(Clone, Copy, Debug)]
+pub struct Step {
+    pub site: usize,
+    pub value: f64,
+    pub unserved: f64,
+}
+
+impl Step {
+    fn to(plan: &Plan, site: usize, instance: &Instance) -> Step {
+        Step { site, value: instance.value(plan.score[Rank::Loss], &plan.score), unserved: plan.score[Rank::Unserved] }
+    }
+}
+
+/// Every step takes the site that helps most. Today's
 /// stations all stay open until the last step is done.
-pub fn building_order(problem: &Problem, open: &[usize]) -> Vec<(usize, f64)> {
+pub fn building_order(problem: &Problem, open: &[usize]) -> Vec<Step> {
     let sites = problem.sites.iter().enumerate().map(|(number, site)| {
         let role = if site.is_existing {
             Role::Kept
@@ -39,6 +54,14 @@ pub fn building_order(problem: &Problem, open: &[usize]) -> Vec<(usize, f64)> {
     let clock = Clock::new(Duration::from_secs(3600), &doubt);
 
     let mut built = instance.rules.forced();
+    let count = instance.rules.len() - built.len();
+    if steps.allocation.is_some() && instance.judging_work() * (count * count) as u64 > MOST_WORK {
+        let order = building_order(&Problem { allocation: None, ..steps }, open);
+        built.extend(order.iter().map(|step| instance.site_numbers.partition_point(|&site| site < step.site)));
+        let plans =
+            (built.len() + 1 - count..built.len() + 1).into_par_iter().map(|end| instance.judge(&built[..end], clock));
+        return plans.zip(order).map(|(plan, step)| Step::to(&plan, step.site, &instance)).collect();
+    }
     let mut waiting = Move::all_closing(None, &instance.rules.choice(&built));
     let width = (MOST_WORK / instance.judging_work() / (waiting.len() as u64).max(1)).max(2) as usize;
     let mut order = Vec::new();
@@ -47,9 +70,7 @@ pub fn building_order(problem: &Problem, open: &[usize]) -> Vec<(usize, f64)> {
         let mut plans = follow(&instance, &built, &waiting, clock);
         let Some(best) = best_of(plans.iter().enumerate(), |next| &next.1.1.score).map(|next| next.0) else { break };
         let (step, plan) = plans.remove(best);
-        order.extend(
-            step.opening.map(|site| (instance.site_numbers[site], instance.value(plan.score[Rank::Loss], &plan.score))),
-        );
+        order.extend(step.opening.map(|site| Step::to(&plan, instance.site_numbers[site], &instance)));
         built = plan.sites;
         plans.sort_by(|a, b| a.1.score.0.partial_cmp(&b.1.score.0).unwrap_or(std::cmp::Ordering::Equal));
         let (near, far) = plans.split_at(plans.len().min(width / 2));

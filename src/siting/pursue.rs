@@ -20,7 +20,7 @@ pub struct Strategy {
     pub before_highs: Work,
     /// Whether to go on improving the plan by iterated search, or leave that to the proof.
     pub iterate: bool,
-    /// The most work on breaking ties.
+    /// The most work on breaking ties, on a small table.
     pub on_ties: Work,
     /// The most work on any aim, where only a quick bound is wanted.
     pub limit: Option<Work>,
@@ -31,7 +31,7 @@ impl Strategy {
         enumerate_first: 1e8,
         before_highs: 25_000_000_000,
         iterate: true,
-        on_ties: 600_000_000,
+        on_ties: 300_000_000,
         limit: None,
     };
 }
@@ -78,6 +78,8 @@ pub fn pursue(search: &mut Search, mut aim: Aim, strategy: Strategy, limit: Opti
         price_floors(search, &mut aim);
     }
     let table = Arc::new(Table::new(instance, &aim));
+    // A large table needs more before its first bound is any good.
+    let limit = limit.map(|limit| limit.saturating_mul(1 + (table.entries() as Work / 150_000).min(8)));
     let columns = swap::columns(&table, rules.len());
     let start = search.best.sites.clone();
     let (mut iterated, mut polisher) = rayon::join(
@@ -94,8 +96,8 @@ pub fn pursue(search: &mut Search, mut aim: Aim, strategy: Strategy, limit: Opti
         iterated.move_to(&start);
         iterated.descend(&[], search.clock);
     }
-    let mut tree = Tree::new(instance, table.clone(), iterated.sites());
-    tree.try_leaf(search, &aim, iterated.sites().to_vec());
+    let mut tree = Tree::new(instance, &aim, table.clone(), iterated.sites());
+    tree.try_sets(search, &aim, vec![iterated.sites().to_vec()]);
 
     let is_convex = aim.loss.iter().all(|term| *term == term.with_falling_shares());
     let is_faithful = is_convex && instance.floors.is_empty() && instance.capacities.is_none();
@@ -128,7 +130,8 @@ pub fn pursue(search: &mut Search, mut aim: Aim, strategy: Strategy, limit: Opti
         let (worked, now_idle) =
             rayon::join(|| tree.explore(search, &aim, round), || iterated.iterate(kicks, idle, &mut random, clock));
         (done, idle, round) = (done + worked, now_idle, (2 * round).min(LONGEST_ROUND));
-        search.offer(iterated.sites());
+        round = limit.map_or(round, |limit| round.min(limit.saturating_sub(done) + FIRST_ROUND));
+        tree.try_sets(search, &aim, vec![iterated.sites().to_vec()]);
         if tree.verdict(aim.cutoff(&search.best.score)).is_complete {
             return Verdict::COMPLETE;
         }
@@ -139,7 +142,7 @@ pub fn pursue(search: &mut Search, mut aim: Aim, strategy: Strategy, limit: Opti
         for hint in hints.iter().rev() {
             let before = polisher.work;
             if instance.capacities.is_some() {
-                tree.try_leaf(search, &aim, hint.clone());
+                tree.try_sets(search, &aim, vec![hint.clone()]);
             } else {
                 polisher.move_to(hint);
                 polisher.descend(&[], clock);
@@ -154,8 +157,11 @@ pub fn pursue(search: &mut Search, mut aim: Aim, strategy: Strategy, limit: Opti
                 break;
             }
         }
-        if !is_faithful && strategy.iterate && instance.judging_work() * rules.len() as Work <= round {
-            walk.run(search, round / 2, 40);
+        let is_affordable =
+            instance.judging_work() * rules.len() as Work <= round || (round == LONGEST_ROUND && !instance.is_joint());
+        if !is_faithful && strategy.iterate && is_affordable && !(instance.is_joint() && instance.weights.len() > 1000)
+        {
+            walk.run(search, if instance.is_joint() { round / 2 } else { round }, 12);
         }
     }
 }

@@ -53,6 +53,8 @@ pub struct Search<'a> {
     pub best: Plan,
     pub clock: Clock<'a>,
     pub random: ChaCha8Rng,
+    /// The least loss that is possible among the allocations that were close enough to pass as settled.
+    pub tolerated: f64,
 }
 
 impl Instance {
@@ -75,7 +77,7 @@ impl Instance {
             None => 30,
             Some(_) if self.is_joint() => 60 * self.rules.most,
             Some(_) if self.least_cost.is_some() => 2000 * self.rules.most,
-            Some(_) => self.rules.len() + 10 * self.rules.most,
+            Some(_) => self.rules.len() + 5 * self.rules.most,
         };
         (self.weights.len() * (per_point + 2 * self.floors.len()) + 100) as Work
     }
@@ -83,7 +85,13 @@ impl Instance {
 
 impl<'a> Search<'a> {
     pub fn new(instance: &'a Instance, start: &[usize], clock: Clock<'a>, seed: u64) -> Self {
-        Search { instance, best: instance.judge(start, clock), clock, random: ChaCha8Rng::seed_from_u64(seed) }
+        Search {
+            instance,
+            best: instance.judge(start, clock),
+            clock,
+            random: ChaCha8Rng::seed_from_u64(seed),
+            tolerated: f64::INFINITY,
+        }
     }
 
     /// Takes a set of sites if it is a plan, and a better one.

@@ -58,7 +58,9 @@ def test_every_choice_offers_the_programs_values_and_starts_on_its_default(algor
 
 def test_options_keep_the_indexes_that_models_and_scripts_hold(algorithms):
     for name, published in {
-        "OBJECTIVE": ["mean", "max", "coverage"],
+        "OBJECTIVE": ["mean", "max", "coverage", "backup", "gini", "ordered", "p90", "gradual", "expected"],
+        "ALLOCATION": ["optimal", "split", "nearest-first"],
+        "ALGORITHM": ["auto", "exact", "tabu", "anneal"],
         "COST": ["time", "distance", "euclidean", "manhattan"],
         "ACCESS": ["count", "ignore"],
         "ONEWAY": ["obey", "ignore"],

@@ -57,3 +57,12 @@ def test_a_missing_program_says_how_to_install_it(qgis_process, inputs, monkeypa
     said = qgis_process("firesite:plan", succeeds=False, ADD=1, **inputs).said
     assert "was not found" in said and "cargo install" in said
     assert "Traceback" not in said
+
+
+def test_a_constrained_question_reaches_the_program_whole(qgis_process, inputs, town):
+    flags = {"add": "1-3", "budget": 7e6, "spacing": "1km", "zone_field": "zone", "turnout": "30s", "objective": "p90"}
+    named = {flag.upper(): value for flag, value in flags.items()}
+    done = qgis_process("firesite:plan", FLOOR="North=50%; South=60%@5min", **named, **inputs)
+    floors = ["--floor=North=50%", "--floor=South=60%@5min"]
+    assert done.summary["plan"] == result("plan", *floors, config=town / "firesite.toml", **flags)["plan"]
+    assert len(done.summary["plan"]["floors"]) == 2 and done.VALUE == done.BOUND

@@ -1,7 +1,7 @@
 """`firesite evaluate`"""
 
 from ..parameters.kinds import Layer, Text
-from ..parameters.shared import ANALYSIS, ROADS
+from ..parameters.shared import ANALYSIS, KEEPING, ROADS
 from ..results import figures, layers
 from .base import Command
 from .guides import READING_A_RUN
@@ -20,6 +20,7 @@ class Evaluate(Command):
         Layer("with", "Stations to add to today's"),
         Text("without", "Ids of stations to take away", "With commas between."),
         *ANALYSIS,
+        *KEEPING,
     ]
     results = layers.RUN
     figures = figures.RUN

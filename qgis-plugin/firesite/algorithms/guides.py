@@ -3,7 +3,7 @@
 READING_A_RUN = [
     "<b>Reading the results</b>",
     "Start with the <b>report</b>, in the Results Viewer. Costs in the layers are seconds of driving, or metres for "
-    "a distance. They leave out call handling and turnout.",
+    "a distance. They leave out call handling, and turnout unless you give it.",
     "<b>Stations</b> are existing, new or closed; <i>load</i> is the demand that each is first due at. "
     "<b>Coverage</b> is the land reached within each band, and <b>Districts</b> is where each station is first due.",
     "Switch on <b>Demand</b> for each place's cost before and after, and <b>Allocations</b> for the lines to its "

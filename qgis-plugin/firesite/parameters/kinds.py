@@ -78,6 +78,16 @@ def advanced(*rows: Text) -> list[Text]:
     return [replace(row, is_advanced=True) for row in rows]
 
 
+class Several(Text):
+    """A flag that is given once for each value. The values may hold commas, so semicolons part them."""
+
+    def add_to(self, call: Call, form: Form) -> None:
+        values = form.value(self.name) or []
+        for value in values if isinstance(values, list) else str(values).split(";"):
+            if str(value).strip():
+                call.add(self.flag, self._spell(value))
+
+
 class Number(Text):
     _type = QgsProcessingParameterNumber.Type.Double
 

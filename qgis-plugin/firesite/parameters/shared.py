@@ -18,9 +18,39 @@ OBJECTIVE = Choice("objective", "Objective", "What makes a layout good.", presel
     "mean": "the lowest average response",
     "max": "the lowest worst response",
     "coverage": "the most demand within the first band",
+    "backup": "the most demand covered once and twice",
+    "gini": "the most equal responses",
+    "ordered": "responses weighted by their rank",
+    "p90": "the lowest 90th percentile",
+    "gradual": "coverage that fades between two limits",
+    "expected": "coverage when stations may be busy",
 })
 WITHIN = Text("within", "Bands (default 4min,8min,10min)",
               "With units: 240s, 4min, 3km, 1.5mi. The first is the radius of the coverage objectives.")
+
+OBJECTIVE_DETAILS = advanced(
+    Count("levels", "Stations that each place needs (default 1)", "For the objectives mean, coverage and ordered."),
+    Text("backup-weight", "For backup: what one cover counts for, against two (default 0.5)"),
+    Text("fade-to", "For gradual: where coverage has faded away (default the second band)"),
+    Text("busy", "For expected: share of the time that a station is busy (default 0.3)"),
+    Text("rank-weights", "For ordered: rank weights (default median)",
+         "median, centre, k-centrum:K, cent-dian:SHARE or trimmed:SMALLEST,LARGEST."),
+    File("rank-weights-file", "For ordered: a file of rank weights", "One to a line, the best-served rank first.",
+         formats="Text (*.txt *.csv)"),
+    Text("level-shares", "For ordered: how often each station serves", "Such as 70%,30%, the first due first."),
+)
+
+SERVICE = advanced(
+    Text("cutoff", "Serve nobody beyond", "A limit such as 5min."),
+    Number("capacity", "Capacity of each station", "The load that it can be first due to, where no field says."),
+    Choice("allocation", "Allocation under capacities (default optimal)", options={
+        "optimal": "each place whole, in the best way",
+        "split": "a place may be divided",
+        "nearest-first": "the nearest pairs first, while there is room",
+    }),
+    Text("turnout", "Turnout time", "Such as 80s. It is added to every response, where no field says."),
+    Field("turnout-field", "Stations' and candidates' turnout field, in seconds", of="stations"),
+)
 
 CREDIT = Text("credit", "Credit for your data, printed in the report", "OpenStreetMap's is added by itself.")
 
@@ -28,6 +58,9 @@ INPUTS = advanced(
     Raster("demand", "Population raster, in place of a demand layer"),
     Layer("candidates", "Candidate sites", "Where a station could be built. If empty, junctions all over the area."),
     Layer("boundary", "Boundary", "Demand and candidates outside it are left out.", shapes=[POLYGONS]),
+    Field("capacity-field", "Stations' and candidates' capacity field", of="stations"),
+    Field("load-field", "Demand's load field", "What each place takes of a capacity. If empty, its weight.",
+          of="demand"),
     Field("oneway-field", "Roads' one-way field", "It holds 1/-1/0, FT/TF/B, yes/no or T/F.", of="roads"),
     Text("oneway-codes", "One-way codes, if they are others", "Three codes: along,against,both."),
     Field("speed-field", "Roads' speed field", of="roads"),
@@ -90,6 +123,7 @@ GENERAL = advanced(
     Count("threads", "Threads (default one for each core)"),
 )
 
-#: What follows the question in every command that scores a layout.
-ANALYSIS = [*PLACES, OBJECTIVE, WITHIN, *INPUTS, *COSTS, *advanced(CREDIT, *STORE), *GENERAL]
+#: What follows the question, and what comes last, in every command that scores a layout.
+ANALYSIS = [*PLACES, OBJECTIVE, WITHIN, *INPUTS, *OBJECTIVE_DETAILS, *SERVICE, *COSTS]
+KEEPING = [*advanced(CREDIT, *STORE), *GENERAL]
 # fmt: on

@@ -45,6 +45,17 @@ impl<'a> Tags<'a> {
         !matches!(self.get(key), "" | "no")
     }
 
+    /// Whether it is meant for emergency vehicles, in any of the ways that mappers say so.
+    fn is_for_engines(&self) -> bool {
+        let by_access = ["access", "vehicle", "motor_vehicle"]
+            .iter()
+            .any(|key| self.get(key).split(';').any(|value| value == "emergency"));
+        self.allows("emergency")
+            || matches!(self.get("emergency"), "private" | "destination")
+            || self.get("service") == "emergency_access"
+            || by_access
+    }
+
     fn allows(&self, key: &str) -> bool {
         matches!(self.get(key), "yes" | "designated" | "official" | "permissive")
     }
@@ -80,7 +91,7 @@ impl Profile {
     pub fn road(&self, tags: &Tags) -> Option<Road> {
         let class = tags.get("highway");
         let usual =
-            self.speeds.get(class).or_else(|| self.emergency_only.get(class).filter(|_| tags.allows("emergency")))?;
+            self.speeds.get(class).or_else(|| self.emergency_only.get(class).filter(|_| tags.is_for_engines()))?;
         if tags.get("area") == "yes" || tags.get("route") == "ferry" || self.bans(tags) {
             return None;
         }
@@ -117,14 +128,15 @@ impl Profile {
     pub fn blocks(&self, tags: &Tags) -> bool {
         let barrier = tags.get("barrier");
         let fixed = among(&self.fixed_barriers, barrier) && !among(&self.movable_bollards, tags.get("bollard"));
-        let opens = ["emergency", "motorcar", "motor_vehicle"].iter().any(|key| tags.allows(key));
+        let opens = tags.is_for_engines() || tags.allows("motorcar") || tags.allows("motor_vehicle");
         tags.has("barrier") && (self.bans(tags) || (fixed && !opens))
     }
 
     fn bans(&self, tags: &Tags) -> bool {
         let deciding = self.access_tags.iter().find(|key| !tags.get(key).is_empty());
         deciding.is_some_and(|key| {
-            let shared = key != "emergency" && self.shared_with.iter().any(|other| tags.allows(other));
+            let shared = key != "emergency"
+                && (tags.is_for_engines() || self.shared_with.iter().any(|other| tags.allows(other)));
             among(&self.banned, tags.get(key)) && !shared
         })
     }
@@ -170,6 +182,8 @@ mod tests {
             ("highway=service,access=private", Some([15, 15])),
             ("highway=service,access=no,bus=yes", Some([15, 15])),
             ("highway=service,access=no,emergency=yes", Some([15, 15])),
+            ("highway=service,access=no,service=emergency_access", Some([15, 15])),
+            ("highway=footway,access=emergency", Some([10, 10])),
             ("highway=footway,emergency=yes", Some([10, 10])),
             ("highway=service,access=no", None),
             ("highway=service,emergency=no,bus=yes", None),

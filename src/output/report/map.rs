@@ -109,7 +109,7 @@ fn dots(run: Run, view: &View) -> Vec<Value> {
 
 /// The stations, each with its label on a side where that covers nothing else, if there is one.
 fn stations(run: Run, view: &View) -> Vec<Value> {
-    const LINE: f64 = 34.0;
+    const LINE: f64 = 46.0;
     let by_importance = [SiteStatus::New, SiteStatus::Closed, SiteStatus::Existing].into_iter();
     let sites = by_importance.flat_map(|status| run.summary.plan.with_status(status).zip(1_u32..));
     let sites: Vec<(&Site, u32, Xy)> = sites
@@ -122,7 +122,7 @@ fn stations(run: Run, view: &View) -> Vec<Value> {
         label.extend((label.len() < site.name.len()).then_some('…'));
         let label = if label.is_empty() && site.status != SiteStatus::New { site.id.clone() } else { label };
         let (width, gap) =
-            (18.0 * label.chars().count() as f64, if site.status == SiteStatus::New { 34.0 } else { 24.0 });
+            (19.0 * label.chars().count() as f64, if site.status == SiteStatus::New { 34.0 } else { 24.0 });
         let sides = [
             ("start", x + gap, y, 0.0),
             ("end", x - gap, y, 1.0),

@@ -11,7 +11,7 @@ use super::{layers, palette, text};
 use crate::error::Result;
 use crate::layer::{Layer, Row, Schema};
 use crate::network::Network;
-use crate::text::amount;
+use crate::text::{amount, percent};
 use serde_json::{Value, json};
 
 const TEMPLATES: [(&str, &str); 4] = [
@@ -64,6 +64,8 @@ pub fn report(run: Run) -> Result<String> {
         "measure": finding::measure(summary.unit),
         "changed": summary.before().is_some(),
         "comparisons": text::comparisons(summary),
+        "constraints": text::constraints(summary),
+        "levels": levels(run),
         "maps": map::draw(run),
         "histogram": charts::histogram(run),
         "bands": charts::bands(summary),
@@ -91,8 +93,21 @@ fn stations(run: Run) -> Vec<Value> {
             "id": site.id, "label": site.label(), "status": site.status, "number": number,
             "at": site.lat.zip(site.lon).map(|(lat, lon)| format!("{lat:.5}, {lon:.5}")),
             "load": amount(site.load), "before": site.baseline_load.map(amount), "width": (100.0 * site.load / most).round(),
+            "capacity": site.capacity.map(amount), "mutual_aid": site.mutual_aid, "is_ordered": site.build_order.is_some(),
+            "value": site.value_after.map(|value| text::show_value(run.summary, value)),
+            "gain": text::gain(run.summary, site),
             "mean": run.show(site.mean_cost), "max": run.show(site.max_cost),
         })
+    });
+    rows.collect()
+}
+
+/// The costs of the first due and of each backup.
+fn levels(run: Run) -> Vec<Value> {
+    let metrics = &run.summary.plan.metrics;
+    let rows = metrics.criteria.levels.iter().map(|level| {
+        let costs = [level.mean, level.deviation, level.min, level.max].map(|cost| run.show(cost));
+        json!({ "level": level.level, "share": percent(level.weight / metrics.total_weight), "costs": costs })
     });
     rows.collect()
 }

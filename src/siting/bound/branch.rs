@@ -9,6 +9,7 @@ use crate::siting::rules::Fix;
 use crate::siting::search::{Clock, Search, Work};
 use crate::siting::table::Table;
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
 /// Nodes are expanded this many at a time, whatever the number of threads, so that the result does not depend on it.
@@ -44,15 +45,29 @@ pub struct Tree {
     unsettled: Vec<Leaf>,
     /// The least bound of the sets whose allocation could not be settled.
     abandoned: f64,
+    tried: FxHashSet<Vec<usize>>,
     has_started: bool,
     /// Plans worth polishing, the latest last.
     pub hints: Vec<Vec<usize>>,
 }
 
 impl Tree {
-    pub fn new(instance: &Instance, table: Arc<Table>, start: &[usize]) -> Tree {
+    /// The prices start from what the rows lose in a good plan.
+    pub fn new(instance: &Instance, aim: &Aim, table: Arc<Table>, start: &[usize]) -> Tree {
         let is_open = instance.rules.choice(start).is_open;
+        let tolls = table.has_loads.then(|| capacity::tolls(instance, aim, start));
         let prices = table.rows.iter().map(|row| {
+            if let Some(tolls) = &tolls {
+                let open = row.entries.iter().filter(|entry| is_open[entry.site as usize]);
+                let tolled = open.map(|entry| {
+                    entry.loss + f64::from(entry.is_route) * tolls[entry.site as usize] * row.load / row.weight
+                });
+                if let Some(least) =
+                    tolled.min_by(f64::total_cmp).filter(|&least| least > 0.0 && least < row.worst() / 2.0)
+                {
+                    return least;
+                }
+            }
             let last = row.least(&is_open).nth(row.fallback.len() - 1).map_or(0.0, |least| least.0);
             let dearest = row.entries.last().map_or(0.0, |entry| entry.loss);
             if dearest > 0.0 { last.min(dearest) } else { last / 2.0 }
@@ -69,6 +84,7 @@ impl Tree {
             leaves: Vec::new(),
             unsettled: Vec::new(),
             abandoned: f64::INFINITY,
+            tried: FxHashSet::default(),
             has_started: false,
             hints: Vec::new(),
         }
@@ -108,11 +124,12 @@ impl Tree {
         let (instance, mut done) = (search.instance, 0);
         while done < work && !search.clock.is_over() && !(self.open.is_empty() && self.leaves.is_empty()) {
             let (cutoff, clock) = (aim.cutoff(&search.best.score), search.clock);
-            if let Some((bound, sites)) = self.leaves.pop() {
-                if bound <= cutoff {
-                    done += instance.judging_work();
-                    self.try_leaf(search, aim, sites);
-                }
+            if !self.leaves.is_empty() {
+                let batch = self.leaves.split_off(self.leaves.len().saturating_sub(BATCH));
+                let sets: Vec<Vec<usize>> =
+                    batch.into_iter().filter(|leaf| leaf.0 <= cutoff).map(|leaf| leaf.1).collect();
+                done += instance.judging_work() * sets.len() as Work;
+                self.try_sets(search, aim, sets);
                 continue;
             }
             self.open.retain(|node| node.bound <= cutoff);
@@ -128,9 +145,10 @@ impl Tree {
             }
             self.leaves.sort_by(|a, b| b.0.total_cmp(&a.0));
         }
-        // The most promising allocation is settled early, since a better plan prunes the rest.
+        // With few points a quick allocation can be far from the best, and the best prunes far more. With many it is not.
+        let is_due = (self.open.is_empty() && self.leaves.is_empty()) || instance.weights.len() < 1000;
         self.unsettled.sort_by(|a, b| b.0.total_cmp(&a.0));
-        while let Some((bound, sites)) = self.unsettled.pop_if(|_| !search.clock.is_over()) {
+        while let Some((bound, sites)) = self.unsettled.pop_if(|_| is_due && !search.clock.is_over()) {
             if bound <= aim.cutoff(&search.best.score) {
                 let verdict = capacity::settle(search, aim, &sites);
                 self.abandoned = self.abandoned.min(verdict.bound.max(bound));
@@ -143,12 +161,18 @@ impl Tree {
         done
     }
 
-    pub fn try_leaf(&mut self, search: &mut Search, aim: &Aim, sites: Vec<usize>) {
-        if search.instance.is_joint() {
-            let bound = capacity::sketch(search, aim, &sites);
-            self.unsettled.extend((bound <= aim.cutoff(&search.best.score)).then_some((bound, sites)));
-        } else {
-            search.offer(&sites);
+    /// Offers plans to the search, and notes those whose allocation has yet to be settled.
+    pub fn try_sets(&mut self, search: &mut Search, aim: &Aim, mut sets: Vec<Vec<usize>>) {
+        let (instance, clock, cutoff) = (search.instance, search.clock, aim.cutoff(&search.best.score));
+        sets.iter_mut().for_each(|sites| sites.sort_unstable());
+        sets.retain(|sites| instance.capacities.is_none() || self.tried.insert(sites.clone()));
+        let judge = |sites: &Vec<usize>| match instance.is_joint() {
+            true => capacity::sketch(instance, aim, sites, cutoff),
+            false => (f64::INFINITY, Some(instance.judge(sites, clock))),
+        };
+        for ((bound, plan), sites) in sets.par_iter().map(judge).collect::<Vec<_>>().into_iter().zip(sets) {
+            plan.into_iter().for_each(|plan| _ = search.offer_plan(plan));
+            self.unsettled.extend((bound <= cutoff).then_some((bound, sites)));
         }
     }
 }

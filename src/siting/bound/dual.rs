@@ -3,20 +3,21 @@
 //! Each row has a price. Sites are paid what they undercut it by, and the best-paid ones open. Whatever the prices,
 //! the result is no more than the best plan's value.
 
-use super::knapsack::{Item, pack};
+use super::knapsack::{Item, Knapsack};
 use super::select::Selection;
 use crate::siting::Allocation;
 use crate::siting::instance::Instance;
 use crate::siting::rules::Fix;
 use crate::siting::search::{Clock, Work};
 use crate::siting::table::Table;
+use rayon::prelude::*;
 
 pub struct Dual<'a> {
     instance: &'a Instance,
     table: &'a Table,
     fixes: &'a [Fix],
-    /// For each site, the rows that it could gain from, where there are capacities.
-    items: Vec<Vec<Item>>,
+    /// One for each site, where there are capacities.
+    knapsacks: Vec<Knapsack>,
     packs_whole: bool,
     pub work: Work,
 }
@@ -40,7 +41,7 @@ impl<'a> Dual<'a> {
             instance,
             table,
             fixes,
-            items: vec![Vec::new(); if table.has_loads { fixes.len() } else { 0 }],
+            knapsacks: vec![Knapsack::default(); if table.has_loads { fixes.len() } else { 0 }],
             packs_whole,
             work: 0,
         }
@@ -50,35 +51,37 @@ impl<'a> Dual<'a> {
     fn evaluate(&mut self, prices: &[f64], unmet: &mut [f64]) -> (f64, Selection) {
         let (rules, rows) = (&self.instance.rules, &self.table.rows);
         let (mut values, mut bound, mut visited) = (vec![0.0; rules.len()], self.table.constant - self.table.noise, 0);
-        self.items.iter_mut().for_each(Vec::clear);
+        self.knapsacks.iter_mut().for_each(|knapsack| knapsack.items.clear());
         for ((index, row), &price) in rows.iter().enumerate().zip(prices) {
             bound += row.weight * row.fallback.iter().map(|loss| loss.min(price)).sum::<f64>();
             unmet[index] = row.fallback.iter().filter(|&&loss| loss >= price).count() as f64;
             for entry in row.entries.iter().take_while(|entry| entry.loss < price) {
                 visited += 1;
                 let gain = row.weight * (price - entry.loss);
-                match self.items.get_mut(entry.site as usize) {
-                    Some(items) => {
-                        items.push(Item { gain, load: if entry.is_route { row.load } else { 0.0 }, row: index as u32 })
+                match self.knapsacks.get_mut(entry.site as usize) {
+                    Some(knapsack) => {
+                        let load = if entry.is_route { row.load } else { 0.0 };
+                        knapsack.items.push(Item { gain, load, bulk: load / gain, row: index as u32 });
                     }
                     None => values[entry.site as usize] -= gain,
                 }
             }
         }
         let capacities = self.instance.capacities.as_ref().map_or(&[][..], |capacities| &capacities.of_site);
-        for (site, items) in self.items.iter_mut().enumerate().filter(|(site, _)| self.fixes[*site] != Fix::Shut) {
-            values[site] = -pack(items, capacities[site], self.packs_whole, None);
-        }
+        let (fixes, whole) = (self.fixes, self.packs_whole);
+        let sites = self.knapsacks.par_iter_mut().zip(&mut values).enumerate().with_min_len(if visited > 20_000 {
+            1
+        } else {
+            usize::MAX
+        });
+        sites
+            .filter(|(site, _)| fixes[*site] != Fix::Shut)
+            .for_each(|(site, (knapsack, value))| *value = -knapsack.pack(capacities[site], whole));
 
         let selection = Selection::least(&values, rules, self.fixes);
         if self.table.has_loads {
-            for &site in &selection.sites {
-                pack(
-                    &mut self.items[site],
-                    capacities[site],
-                    self.packs_whole,
-                    Some(&mut |row, share| unmet[row as usize] -= share),
-                );
+            for (item, share) in selection.sites.iter().flat_map(|&site| self.knapsacks[site].taken()) {
+                unmet[item.row as usize] -= share;
             }
         } else {
             let mut is_chosen = vec![0_u32; rules.len()];
@@ -93,7 +96,7 @@ impl<'a> Dual<'a> {
                 );
             }
         }
-        self.work += (visited * if self.table.has_loads { 25 } else { 2 } + 25 * rows.len() + 15 * rules.len()) as Work;
+        self.work += (visited * if self.table.has_loads { 15 } else { 2 } + 25 * rows.len() + 15 * rules.len()) as Work;
         (bound + selection.total, selection)
     }
 

@@ -7,55 +7,76 @@ const MOST_CELLS: f64 = 20_000.0;
 pub struct Item {
     pub gain: f64,
     pub load: f64,
+    /// The load for each unit of gain.
+    pub bulk: f64,
     pub row: u32,
 }
 
-/// Returns no less than the best gain, and tells `take` the share of each row that gives it. Where `whole`, the loads
-/// are whole numbers and no item may be divided; that is used if it is cheap.
-pub fn pack(items: &mut [Item], capacity: f64, whole: bool, take: Option<&mut dyn FnMut(u32, f64)>) -> f64 {
-    let is_over = items.iter().map(|item| item.load).sum::<f64>() > capacity;
-    if is_over && whole && capacity * items.len() as f64 <= MOST_CELLS {
-        return pack_whole(items, capacity as usize, take);
-    }
-    // The items before `low` fit, and have more gain for their load than any after it.
-    let (mut low, mut high, mut room) = (if is_over { 0 } else { items.len() }, items.len(), capacity);
-    while low < high {
-        let middle = (low + high) / 2;
-        items[low..high].select_nth_unstable_by(middle - low, |a, b| (a.load / a.gain).total_cmp(&(b.load / b.gain)));
-        match items[low..=middle].iter().map(|item| item.load).sum::<f64>() {
-            load if load <= room => (low, room) = (middle + 1, room - load),
-            _ => high = middle,
-        }
-    }
-    let taken = items[..low]
-        .iter()
-        .map(|item| (item, 1.0))
-        .chain(items.get(low).map(|item| (item, (room / item.load).min(1.0))));
-    if let Some(take) = take {
-        taken.clone().for_each(|(item, share)| take(item.row, share));
-    }
-    taken.map(|(item, share)| item.gain * share).sum()
+/// The rows that one station could gain from, and once it is packed, those that it takes.
+#[derive(Clone, Default)]
+pub struct Knapsack {
+    pub items: Vec<Item>,
+    /// It takes the items before this, and a share of this one.
+    taken: usize,
+    share: f64,
 }
 
-fn pack_whole(items: &[Item], capacity: usize, take: Option<&mut dyn FnMut(u32, f64)>) -> f64 {
-    let width = capacity + 1;
-    let mut best = vec![0.0; width * (items.len() + 1)];
-    for (index, item) in items.iter().enumerate() {
-        let (before, after) = best[index * width..][..2 * width].split_at_mut(width);
-        let load = (item.load as usize).min(width);
-        after[..load].copy_from_slice(&before[..load]);
-        for ((cell, without), with) in after[load..].iter_mut().zip(&before[load..]).zip(before.iter()) {
-            *cell = if with + item.gain > *without { with + item.gain } else { *without };
-        }
+impl Knapsack {
+    /// Each row that is taken, with its share.
+    pub fn taken(&self) -> impl Iterator<Item = (&Item, f64)> {
+        self.items[..self.taken]
+            .iter()
+            .map(|item| (item, 1.0))
+            .chain(self.items.get(self.taken).map(|item| (item, self.share)))
     }
-    if let Some(take) = take {
-        let mut room = capacity;
-        for (index, item) in items.iter().enumerate().rev() {
-            if best[(index + 1) * width + room] != best[index * width + room] {
-                take(item.row, 1.0);
-                room -= item.load as usize;
+
+    /// Returns no less than the best gain. Where `whole`, the loads are whole numbers and no item may be divided; that
+    /// is used if it is cheap.
+    pub fn pack(&mut self, capacity: f64, whole: bool) -> f64 {
+        (self.taken, self.share) = (self.items.len(), 0.0);
+        if self.items.iter().map(|item| item.load).sum::<f64>() > capacity {
+            if whole && capacity * self.items.len() as f64 <= MOST_CELLS {
+                self.pack_whole(capacity as usize)
+            } else {
+                self.pack_divided(capacity)
             }
         }
+        self.taken().map(|(item, share)| item.gain * share).sum()
     }
-    best[best.len() - 1]
+
+    fn pack_divided(&mut self, mut room: f64) {
+        // The items before `low` fit, and have less bulk than any after it.
+        let (items, mut low) = (&mut self.items, 0);
+        let mut high = items.len();
+        while low < high {
+            let middle = (low + high) / 2;
+            items[low..high].select_nth_unstable_by_key(middle - low, |item| item.bulk.to_bits());
+            match items[low..=middle].iter().map(|item| item.load).sum::<f64>() {
+                load if load <= room => (low, room) = (middle + 1, room - load),
+                _ => high = middle,
+            }
+        }
+        (self.taken, self.share) = (low, items.get(low).map_or(0.0, |item| (room / item.load).min(1.0)));
+    }
+
+    fn pack_whole(&mut self, mut room: usize) {
+        let width = room + 1;
+        let mut best = vec![0.0; width * (self.items.len() + 1)];
+        for (index, item) in self.items.iter().enumerate() {
+            let (before, after) = best[index * width..][..2 * width].split_at_mut(width);
+            let load = (item.load as usize).min(width);
+            after[..load].copy_from_slice(&before[..load]);
+            for ((cell, without), with) in after[load..].iter_mut().zip(&before[load..]).zip(before.iter()) {
+                *cell = if with + item.gain > *without { with + item.gain } else { *without };
+            }
+        }
+        for index in (0..self.items.len()).rev() {
+            if best[(index + 1) * width + room] == best[index * width + room] {
+                self.items.swap_remove(index);
+            } else {
+                room -= self.items[index].load as usize;
+            }
+        }
+        self.taken = self.items.len();
+    }
 }

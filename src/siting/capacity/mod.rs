@@ -3,6 +3,7 @@
 //! Only the first due takes capacity. The backups are the nearest of the other stations, full or not, and a point
 //! that no open station has a route to takes none.
 
+mod balance;
 mod exact;
 mod offers;
 mod rounding;
@@ -56,9 +57,19 @@ pub fn judge(instance: &Instance, capacities: &Capacities, sites: Vec<usize>, cl
     offers.plan(&rounding::round(&offers, &costs, &Transport::solve(&offers, &costs)))
 }
 
-/// Offers a quick allocation for an aim, and returns a bound on the loss of any allocation to these sites.
-pub fn sketch(search: &mut Search, aim: &Aim, sites: &[usize]) -> f64 {
-    exact::Relaxed::new(search, aim, sites).map_or(f64::NEG_INFINITY, |relaxed| relaxed.bound)
+/// A bound on an aim's loss under any allocation to these sites and, unless that is over the cutoff, a quick allocation.
+pub fn sketch(instance: &Instance, aim: &Aim, sites: &[usize], cutoff: f64) -> (f64, Option<Plan>) {
+    exact::Relaxed::new(instance, aim, sites)
+        .map_or((f64::NEG_INFINITY, None), |relaxed| (relaxed.bound, relaxed.rounded(cutoff)))
+}
+
+/// For each site, what a unit of its capacity is worth to an aim when these sites are open.
+pub fn tolls(instance: &Instance, aim: &Aim, sites: &[usize]) -> Vec<f64> {
+    let mut tolls = vec![0.0; instance.rules.len()];
+    if let Some(relaxed) = exact::Relaxed::new(instance, aim, sites) {
+        relaxed.offers.sites.iter().zip(relaxed.transport.prices).for_each(|(&site, price)| tolls[site] = price);
+    }
+    tolls
 }
 
 fn nearest_first(offers: &Offers) -> Vec<Portion> {

@@ -1,5 +1,6 @@
 //! A good whole allocation from the divided one.
 
+use super::balance::balance;
 use super::offers::{CRUMB, Costs, Offers, Portion};
 use super::transport::Transport;
 use crate::siting::Allocation;
@@ -28,6 +29,13 @@ pub fn round(offers: &Offers, costs: &Costs, transport: &Transport) -> Vec<Porti
     };
     let mut state = State { costs, loads, slots: points.clone().map(largest).collect(), room: offers.room() };
     state.slots.iter().zip(loads).for_each(|(&slot, load)| state.room[slot] -= load);
+
+    if loads.len() > MOST_EXCHANGED {
+        balance(offers, costs, transport, &mut state.slots, &mut state.room);
+        if state.room.iter().all(|&room| room >= 0.0) {
+            return state.portions();
+        }
+    }
 
     let regret = |point: usize| {
         let priced = transport.priced(offers, costs, point).enumerate();
@@ -65,10 +73,14 @@ pub fn round(offers: &Offers, costs: &Costs, transport: &Transport) -> Vec<Porti
         }
     }
     state.improve(&by_regret, pliant, &vec![f64::MAX.sqrt(); fines.len()]);
-    points.map(|point| Portion { point, slot: state.slots[point], share: 1.0 }).collect()
+    state.portions()
 }
 
 impl State<'_> {
+    fn portions(&self) -> Vec<Portion> {
+        self.slots.iter().enumerate().map(|(point, &slot)| Portion { point, slot, share: 1.0 }).collect()
+    }
+
     fn shift(&mut self, point: usize, to: usize) {
         self.room[self.slots[point]] += self.loads[point];
         self.room[to] -= self.loads[point];

@@ -31,6 +31,8 @@ struct Solver<'a> {
     result: Transport,
     /// From each slot to each other, once the slot has been needed.
     queues: Vec<Option<Vec<Queue>>>,
+    /// The head of each of those queues, with its extra cost; infinite where the queue is empty.
+    firsts: Vec<(f64, usize)>,
 }
 
 impl Transport {
@@ -47,6 +49,7 @@ impl Transport {
             loads,
             result: Transport { prices: vec![0.0; room.len()], placed },
             queues: vec![None; room.len()],
+            firsts: vec![(f64::INFINITY, 0); room.len().pow(2)],
         };
         let crumb = 1e-13 * loads.iter().sum::<f64>();
         for source in 0..room.len() {
@@ -110,19 +113,25 @@ impl Solver<'_> {
             .then(|| Reverse((sortable(self.extra(point, from, to)), point as u32)))
     }
 
-    /// The point that is cheapest to move from one slot to another.
-    fn first(&mut self, from: usize, to: usize) -> Option<usize> {
+    fn prepare(&mut self, from: usize) {
         if self.queues[from].is_none() {
             let members: Vec<usize> =
                 (0..self.loads.len()).filter(|&point| self.result.load_in(point, from) > 0.0).collect();
             let queue = |to: usize| members.iter().filter_map(|&point| self.entry(point, from, to)).collect();
             self.queues[from] = Some((0..self.queues.len()).map(queue).collect());
+            (0..self.queues.len()).for_each(|to| self.refresh(from, to));
         }
-        let queue = &mut self.queues[from].as_mut()?[to];
-        while self.result.load_in(queue.peek()?.0.1 as usize, from) == 0.0 {
+    }
+
+    /// Finds the point that is cheapest to move from one slot to another.
+    fn refresh(&mut self, from: usize, to: usize) {
+        let Some(queue) = self.queues[from].as_mut().map(|queues| &mut queues[to]) else { return };
+        while queue.peek().is_some_and(|first| self.result.load_in(first.0.1 as usize, from) == 0.0) {
             queue.pop();
         }
-        queue.peek().map(|first| first.0.1 as usize)
+        let first = queue.peek().map(|first| first.0.1 as usize);
+        self.firsts[from * self.queues.len() + to] =
+            first.map_or((f64::INFINITY, 0), |point| (self.extra(point, from, to), point));
     }
 
     /// The moves, last first, that take load from a slot to the nearest one with room. It raises the prices on the way.
@@ -137,10 +146,10 @@ impl Solver<'_> {
         let mut current = source;
         while !has_room(current) {
             is_done[current] = true;
+            self.prepare(current);
             for to in (0..slots).filter(|&to| !is_done[to]) {
-                let Some(point) = self.first(current, to) else { continue };
-                let step =
-                    (self.extra(point, current, to) + self.result.prices[to] - self.result.prices[current]).max(0.0);
+                let (extra, point) = self.firsts[current * slots + to];
+                let step = (extra + self.result.prices[to] - self.result.prices[current]).max(0.0);
                 if distance[current] + step < distance[to] {
                     (distance[to], via[to]) = (distance[current] + step, Some((point, current, to)));
                 }
@@ -164,17 +173,22 @@ impl Solver<'_> {
     }
 
     fn shift(&mut self, point: usize, from: usize, to: usize, amount: f64) {
-        let parts = &mut self.result.placed[point];
+        let (parts, slots) = (&mut self.result.placed[point], self.queues.len());
         parts.iter_mut().filter(|part| part.0 as usize == from).for_each(|part| part.1 -= amount);
         parts.retain(|part| part.1 > 0.0);
-        if let Some(part) = parts.iter_mut().find(|part| part.0 as usize == to) {
-            part.1 += amount;
-            return;
-        }
-        parts.push((to as u32, amount));
-        if let Some(mut queues) = self.queues[to].take() {
-            queues.iter_mut().enumerate().for_each(|(onward, queue)| queue.extend(self.entry(point, to, onward)));
-            self.queues[to] = Some(queues);
+        let is_new = parts.iter().all(|part| part.0 as usize != to);
+        parts.extend(is_new.then_some((to as u32, 0.0)));
+        parts.iter_mut().filter(|part| part.0 as usize == to).for_each(|part| part.1 += amount);
+        for onward in 0..slots {
+            if self.firsts[from * slots + onward].1 == point {
+                self.refresh(from, onward);
+            }
+            if let (true, Some(entry), Some(queues)) = (is_new, self.entry(point, to, onward), &mut self.queues[to]) {
+                queues[onward].push(entry);
+                if queues[onward].peek() == Some(&entry) {
+                    self.firsts[to * slots + onward] = (self.extra(point, to, onward), point);
+                }
+            }
         }
     }
 }
