@@ -17,13 +17,13 @@ build:
 demo: build
 	@mkdir -p demo
 ifdef ROADS
-	"$(FIRESITE)" plan --roads "$(ROADS)" --add $(or $(ADD),3) --output demo/plan.gpkg
+	"$(FIRESITE)" plan --roads "$(ROADS)" --add $(or $(ADD),3) --output demo/plan.gpkg --report demo/plan.html
 else
 	"$(FIRESITE)" sample demo/town
-	"$(FIRESITE)" plan --config demo/town/firesite.toml --add $(or $(ADD),2) --output demo/plan.gpkg
+	"$(FIRESITE)" plan --config demo/town/firesite.toml --add $(or $(ADD),2) --output demo/plan.gpkg --report demo/plan.html
 endif
 	@echo
-	@echo "Open demo/plan.gpkg in QGIS."
+	@echo "Open demo/plan.html in a browser, and demo/plan.gpkg in QGIS."
 
 test: build
 	@scripts/install-packages $(WITH_QGIS) postgresql openssl gdal-bin osmium-tool chromium-driver dpkg-dev git \

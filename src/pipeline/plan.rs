@@ -254,7 +254,9 @@ fn fewest(
                         format!("The plan has {count} stations in all, and as few as {least} might do."),
                     );
                 }
-                return found.map(|solution| Solution { is_proven: solution.is_proven && count == least, ..solution });
+                return found.map(|solution| {
+                    if count == least { solution } else { Solution { is_proven: false, bound: None, ..solution } }
+                });
             }
             Ok(solution) => solution.serves_most,
             Err(obstacle) => *obstacle != Obstacle::OutOfTime,

@@ -45,6 +45,17 @@ impl Aim {
         Some(Aim::new(instance, Rank::Loss, Wanted::Within { limit, goal }, vec![term], best))
     }
 
+    /// Every plan that meets a cap.
+    pub fn all_within(cap: &Cap) -> Aim {
+        Aim {
+            rank: Rank::Total,
+            loss: vec![cap.term.clone()],
+            caps: Vec::new(),
+            nodes: None,
+            wanted: Wanted::Within { limit: cap.limit, goal: -1.0 },
+        }
+    }
+
     /// A plan that meets the floors.
     pub fn floors(instance: &Instance, best: &Score) -> Aim {
         let wanted = Wanted::Within { limit: instance.floors.iter().map(|floor| floor.limit).sum(), goal: 0.0 };
@@ -71,12 +82,12 @@ impl Aim {
                 None if earlier == Rank::Loss => beyond(instance, best[earlier], best),
                 None => None,
             });
-        let (scale, all_open) = (aim.scale(instance), instance.layout(&(0..instance.rules.len()).collect::<Vec<_>>()));
+        let (scale, all_open) = (aim.scale(instance), instance.all_open());
         let lightest = instance.weights.iter().copied().fold(f64::INFINITY, f64::min);
         for cap in earlier {
             // A cap that nobody can be spared from is priced out of reach. On any other, a price that high would
             // magnify the relaxation's slack until the bound said nothing.
-            let price = match cap.limit <= instance.total(&cap.term, &all_open) * (1.0 + 1e-10) {
+            let price = match cap.spares_nobody(instance, &all_open) {
                 true => (instance.total_weight / lightest).min(1e5),
                 false if instance.objective == super::Objective::P90 && cap.term.kind != Kind::Missing => 0.5,
                 false => 10.0,

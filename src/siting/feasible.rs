@@ -12,6 +12,9 @@ use super::{Floor, Objective, Problem, Role};
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
+/// Finding any plan at all, or why there is none, gets this long whatever the time limit.
+pub(super) const LEAST_TIME: Duration = Duration::from_secs(2);
+
 /// Why there is no plan.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Obstacle {
@@ -77,7 +80,7 @@ fn probe<T>(
 
 /// Adds the constraints one kind at a time, and measures the first that fails.
 pub(super) fn diagnose(problem: &Problem, clock: Clock, strategy: Strategy) -> Obstacle {
-    let clock = clock.with(clock.left().max(Duration::from_secs(2)));
+    let clock = clock.with(clock.left().max(LEAST_TIME));
     let fits = |problem: &Problem| probe(problem, clock, strategy, |_| ()).map(|found| found.is_some());
     let mut eased = Problem { budget: None, conflicts: Vec::new(), floors: Vec::new(), ..problem.clone() };
     if fits(&eased) == Ok(false) {

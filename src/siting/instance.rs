@@ -24,6 +24,13 @@ pub struct Cap {
     pub limit: f64,
 }
 
+impl Cap {
+    /// Whether it takes all that every site together could do.
+    pub fn spares_nobody(&self, instance: &Instance, all_open: &Layout) -> bool {
+        self.limit <= instance.total(&self.term, all_open) * (1.0 + 1e-10)
+    }
+}
+
 pub struct Capacities {
     pub allocation: Allocation,
     pub loads: Vec<f64>,
@@ -176,6 +183,23 @@ impl Instance {
         layout
     }
 
+    pub fn all_open(&self) -> Layout {
+        self.layout(&(0..self.rules.len()).collect::<Vec<_>>())
+    }
+
+    /// Each point's least costs from any site, an estimate's included, as if all were routes.
+    pub fn cheapest(&self) -> Layout {
+        let mut layout = Layout::empty(self.weights.len(), self.base.depth);
+        self.arrivals().for_each(|(point, arrival)| layout.offer(point as usize, key(cost(arrival), false)));
+        layout
+    }
+
+    /// Every arrival that is possible, with its point.
+    pub fn arrivals(&self) -> impl Iterator<Item = (u32, Key)> {
+        let based = self.base.points().zip(0..).flat_map(|(keys, point)| keys.iter().map(move |&key| (point, key)));
+        self.reach.iter().flatten().copied().chain(based).filter(|pair| pair.1 != MISSING)
+    }
+
     /// For each point, the sites that reach it, the best first.
     pub fn rows(&self) -> &[Vec<(Key, u32)>] {
         if let Some(rows) = self.rows.get() {
@@ -219,8 +243,7 @@ impl Instance {
     /// Whether no site can make any point worse off. One can, where its route displaces a cheaper estimate.
     pub fn is_monotone(&self) -> bool {
         let mut spans = vec![(0.0, f64::INFINITY); self.weights.len()];
-        let based = self.base.points().zip(0..).flat_map(|(keys, point)| keys.iter().map(move |&key| (point, key)));
-        for (point, key) in self.reach.iter().flatten().copied().chain(based).filter(|pair| pair.1 != MISSING) {
+        for (point, key) in self.arrivals() {
             let (route, estimate) = &mut spans[point as usize];
             if is_route(key) { *route = cost(key).max(*route) } else { *estimate = cost(key).min(*estimate) }
         }

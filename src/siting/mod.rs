@@ -115,12 +115,19 @@ fn solve_with(problem: &Problem, settings: Settings, strategy: Strategy) -> Resu
     let doubt = AtomicBool::new(false);
     let clock = Clock::new(settings.time_limit, &doubt);
     let instance = Instance::new(problem);
-    let found =
-        instance.as_ref().map_or(Ok(None), |instance| feasible::first_plan(instance, clock, settings.seed, strategy));
+    let found = instance.as_ref().map_or(Ok(None), |instance| {
+        feasible::first_plan(
+            instance,
+            clock.with(settings.time_limit.max(feasible::LEAST_TIME)),
+            settings.seed,
+            strategy,
+        )
+    });
     let (Some(instance), Some(mut search)) = (&instance, found?) else {
         return Err(feasible::diagnose(problem, clock, strategy));
     };
 
+    search.clock = clock;
     let proof = match settings.algorithm {
         Algorithm::Auto | Algorithm::Exact => prove(&mut search, strategy),
         Algorithm::Tabu(tabu) => measure(&mut search, strategy, |search| tabu.run(search)),

@@ -9,7 +9,10 @@ use super::objective::Form;
 use super::pursue::{Strategy, pursue};
 use super::score::{RANKS, Rank};
 use super::search::{Search, Work};
-use super::term::{MISSING, cost};
+use super::term::cost;
+
+/// What tidying the best plan may take once the time is up.
+const GRACE: std::time::Duration = std::time::Duration::from_millis(300);
 
 /// What is known of the best plan.
 #[derive(Clone, Copy, Debug)]
@@ -43,7 +46,7 @@ pub fn prove(search: &mut Search, strategy: Strategy) -> Proof {
     if proof.open_rank.is_some() && instance.is_joint() {
         // The search may have ended on an allocation that heeds only one rank.
         let clock = search.clock;
-        search.clock = clock.with(std::time::Duration::from_millis(500));
+        search.clock = clock.with(clock.left().max(GRACE));
         search.offer_plan(instance.judge(&search.best.sites.clone(), search.clock));
         allocate(search, Some(super::ALLOCATION_NODES));
         search.clock = clock;
@@ -66,10 +69,11 @@ fn by_ranks(search: &mut Search, scope: Scope) -> Proof {
             break;
         }
         // The objective must get its turn, and so must the ties.
-        search.clock = clock.with(clock.left().mul_f64(if rank < Rank::Loss { 0.5 } else { 1.0 }));
-        if rank == Rank::Total && clock.left().as_millis() < 300 {
-            search.clock = clock.with(std::time::Duration::from_millis(300));
-        }
+        search.clock = clock.with(match rank {
+            Rank::Total => clock.left().max(GRACE),
+            Rank::Loss => clock.left(),
+            _ => clock.left() / 2,
+        });
         let verdict = attempt(search, rank, scope);
         if !verdict.is_complete && proof.open_rank.is_none() {
             let has_bound = rank == Rank::Loss
@@ -94,12 +98,11 @@ fn follow(search: &mut Search, aim: Aim, scope: Scope, limit: Option<Work>) -> V
 
 fn attempt(search: &mut Search, rank: Rank, scope: Scope) -> Verdict {
     let (instance, best) = (search.instance, search.best.score);
-    let all_open = || instance.layout(&(0..instance.rules.len()).collect::<Vec<_>>());
     match (rank, instance.term(rank), instance.objective.form(), scope) {
         _ if best[rank] == 0.0 => Verdict::COMPLETE,
         (Rank::Shortfall, ..) => follow(search, Aim::floors(instance, &best), scope, None),
         (Rank::Unserved | Rank::Lacking, Some(term), ..)
-            if best[rank] <= instance.total(&term, &all_open()) * (1.0 + 1e-10) =>
+            if best[rank] <= instance.total(&term, &instance.all_open()) * (1.0 + 1e-10) =>
         {
             Verdict::COMPLETE
         }
@@ -117,8 +120,7 @@ fn attempt(search: &mut Search, rank: Rank, scope: Scope) -> Verdict {
 
 /// The least value above `limit` that a threshold can take.
 fn next_value(instance: &Instance, weighted: bool, limit: f64) -> f64 {
-    let based = instance.base.points().zip(0..).map(|(keys, point)| (point, keys[0]));
-    let pairs = instance.reach.iter().flatten().copied().chain(based).filter(|pair| pair.1 != MISSING);
+    let pairs = instance.arrivals();
     let values = pairs.map(|(point, key)| cost(key) * if weighted { instance.weights[point as usize] } else { 1.0 });
     values.filter(|&value| value > limit).fold(f64::INFINITY, f64::min)
 }
@@ -171,13 +173,13 @@ fn without_a_table(search: &mut Search, form: Form, strategy: Strategy) -> Verdi
     start_from_median(search, strategy);
     let (mut walk, work) = (Walk::default(), enumerate::work(instance));
     walk.run(search, if is_quick { 0 } else { work.min(3e9) as Work }, 3);
-    let all_open = instance.layout(&(0..instance.rules.len()).collect::<Vec<_>>());
-    let hope = enumerate::optimistic(instance, &all_open);
+
     let mut bound = f64::NEG_INFINITY;
 
     if let Form::Ranked { term, rank_weights } = form {
+        let hope = instance.score(&instance.cheapest());
         let serves_all_it_can = hope.deciding(&search.best.score).is_none_or(|rank| rank >= Rank::Loss);
-        bound = if serves_all_it_can && enumerate::can_prune(instance) { hope[Rank::Loss] } else { 0.0 };
+        bound = if serves_all_it_can && instance.base.depth() == 1 { hope[Rank::Loss] } else { 0.0 };
         let rises = integer::rises(rank_weights);
         let is_convex = rises.iter().all(|rise| rise.1 > 0.0) && rises.len() * instance.weights.len() <= 50_000;
         if is_convex

@@ -5,6 +5,7 @@ use super::bound::branch::Tree;
 use super::bound::{Verdict, enumerate, integer};
 use super::heuristic::swap::{self, Swapper};
 use super::heuristic::walk::Walk;
+use super::rules::Fix;
 use super::search::{Search, Work};
 use super::table::Table;
 use super::term::Kind;
@@ -66,6 +67,23 @@ fn price_floors(search: &mut Search, aim: &mut Aim) {
     aim.caps = best.1;
 }
 
+/// What the earlier ranks decide about the sites, where holding them leaves few plans. Prices would find that out far
+/// more slowly. None if every plan that holds them has been offered.
+fn narrow(search: &mut Search, aim: &Aim) -> Option<Vec<Fix>> {
+    let (instance, all_open) = (search.instance, search.instance.all_open());
+    let mut fixes = instance.rules.start();
+    for (cap, _) in aim.caps[instance.floors.len()..]
+        .iter()
+        .filter(|(cap, _)| !instance.is_joint() && !cap.spares_nobody(instance, &all_open))
+    {
+        let within = Aim::all_within(cap);
+        let mut tree = Tree::new(instance, &within, Arc::new(Table::new(instance, &within)), fixes, &search.best.sites);
+        tree.explore(search, &within, 10 * FIRST_ROUND);
+        fixes = Some(tree.common_fixes(instance)).filter(|_| !tree.is_exhausted())?;
+    }
+    Some(fixes)
+}
+
 /// Improves the best plan for an aim, and tries to prove that nothing is left, within an optional limit on the work.
 pub fn pursue(search: &mut Search, mut aim: Aim, strategy: Strategy, limit: Option<Work>) -> Verdict {
     let (instance, rules) = (search.instance, &search.instance.rules);
@@ -96,7 +114,10 @@ pub fn pursue(search: &mut Search, mut aim: Aim, strategy: Strategy, limit: Opti
         iterated.move_to(&start);
         iterated.descend(&[], search.clock);
     }
-    let mut tree = Tree::new(instance, &aim, table.clone(), iterated.sites());
+    let Some(fixes) = (if strategy.before_highs > 0 { narrow(search, &aim) } else { Some(rules.start()) }) else {
+        return Verdict::COMPLETE;
+    };
+    let mut tree = Tree::new(instance, &aim, table.clone(), fixes, iterated.sites());
     tree.try_sets(search, &aim, vec![iterated.sites().to_vec()]);
 
     let is_convex = aim.loss.iter().all(|term| *term == term.with_falling_shares());

@@ -53,7 +53,7 @@ pub struct Tree {
 
 impl Tree {
     /// The prices start from what the rows lose in a good plan.
-    pub fn new(instance: &Instance, aim: &Aim, table: Arc<Table>, start: &[usize]) -> Tree {
+    pub fn new(instance: &Instance, aim: &Aim, table: Arc<Table>, fixes: Vec<Fix>, start: &[usize]) -> Tree {
         let is_open = instance.rules.choice(start).is_open;
         let tolls = table.has_loads.then(|| capacity::tolls(instance, aim, start));
         let prices = table.rows.iter().map(|row| {
@@ -74,7 +74,7 @@ impl Tree {
         });
         let root = Node {
             bound: f64::NEG_INFINITY,
-            fixes: instance.rules.start(),
+            fixes,
             prices: prices.collect(),
             table,
             table_sites: instance.rules.len(),

@@ -29,7 +29,7 @@ pub fn work(instance: &Instance) -> f64 {
 }
 
 /// A score that no plan made of this layout's sites can beat, if the instance has such a thing.
-pub fn optimistic(instance: &Instance, layout: &Layout) -> Score {
+fn optimistic(instance: &Instance, layout: &Layout) -> Score {
     let mut score = instance.score(layout);
     if instance.objective == Objective::Gini {
         score.0[Rank::Loss as usize] = 0.0;
@@ -38,7 +38,7 @@ pub fn optimistic(instance: &Instance, layout: &Layout) -> Score {
 }
 
 /// Whether more sites, and no capacities, can only lower every point's costs.
-pub fn can_prune(instance: &Instance) -> bool {
+fn can_prune(instance: &Instance) -> bool {
     (instance.capacities.is_none() || instance.base.depth() == 1) && instance.is_monotone()
 }
 

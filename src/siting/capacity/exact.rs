@@ -75,13 +75,9 @@ impl<'a> Relaxed<'a> {
         trades.iter().for_each(|trade| traded[trade.point].push(trade.to));
         // Each portion that is possible, with its variable unless it is certain.
         let mut choices: Vec<(Portion, Option<usize>)> = Vec::new();
-        for point in 0..offers.loads().len() {
-            let mut slots: Vec<usize> = self
-                .transport
-                .portions(point)
-                .map(|portion| portion.slot)
-                .chain(std::mem::take(&mut traded[point]))
-                .collect();
+        for (point, traded) in traded.into_iter().enumerate() {
+            let mut slots: Vec<usize> =
+                self.transport.portions(point).map(|portion| portion.slot).chain(traded).collect();
             slots.sort_unstable();
             slots.dedup();
             let variables: Vec<Option<usize>> =
