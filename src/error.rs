@@ -70,6 +70,14 @@ impl Error {
         Error::new(Code::BadArgument, cause, remedy)
     }
 
+    pub fn no_overlap(cause: impl AsRef<str>) -> Self {
+        Error::new(
+            Code::NoOverlap,
+            cause,
+            "Check that the layers cover the same place, and that each has the right CRS.",
+        )
+    }
+
     pub fn damaged_store(cause: impl fmt::Display) -> Self {
         let remedy = "The store was changed by another program. Restore it from a backup, or ingest into a new one.";
         Error::new(Code::StoreFormat, cause.to_string(), remedy)

@@ -1,21 +1,33 @@
 //! The spacing and the floors, from their flags.
 
 use super::goal::radius;
-use super::plan::Constraints;
 use super::scene::Scene;
-use super::syntax::Share;
+use super::syntax::{FloorRule, Share};
 use crate::demand::Region;
 use crate::error::{Code, Error, Result};
-use crate::input::{Fields, read_areas, read_matrix};
+use crate::input::{Fields, Source, read_areas, read_matrix};
 use crate::progress::Journal;
 use crate::siting::{Floor, Role, Site};
 use crate::text::choose_from;
 use crate::units::{Limit, Unit};
 use rayon::prelude::*;
+use serde::Serialize;
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 
 /// Pairs of sites that are too close, and how close.
 type Conflicts = Vec<([usize; 2], f64)>;
+
+#[derive(Clone, Debug, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub struct Constraints {
+    pub spacing: Option<Limit>,
+    pub spacing_existing: bool,
+    pub station_matrix: Option<PathBuf>,
+    pub floor: Vec<FloorRule>,
+    pub zone_field: Option<String>,
+    pub zones: Option<Source>,
+}
 
 impl Constraints {
     /// The unit that the spacing is measured in.
@@ -89,11 +101,7 @@ impl Constraints {
                 }
                 if zones.values().all(Vec::is_empty) {
                     let cause = format!("{} does not overlap the demand", source.label("--zones"));
-                    return Err(Error::new(
-                        Code::NoOverlap,
-                        cause,
-                        "Check that both cover the same place, and that each has the right CRS.",
-                    ));
+                    return Err(Error::no_overlap(cause));
                 }
                 for points in zones.values_mut() {
                     points.sort_unstable();

@@ -1,15 +1,18 @@
 //! One file for each job, and the steps that jobs share.
 
 mod areas;
+mod candidates;
 mod check;
 mod conclude;
 mod constraints;
 mod costs;
 mod evaluate;
+mod fewest;
 mod given;
 mod goal;
 mod ingest;
 mod load;
+mod method;
 mod obstacles;
 mod options;
 mod plan;
@@ -24,10 +27,13 @@ mod study;
 mod syntax;
 
 pub use check::{CheckOptions, check};
+pub use constraints::Constraints;
 pub use evaluate::{EvaluateOptions, evaluate};
 pub use ingest::ingest;
+pub use method::Method;
 pub use options::*;
-pub use plan::{Constraints, Method, PlanOptions, Question, plan};
+pub use plan::{PlanOptions, plan};
+pub use question::Question;
 pub use sample::sample;
 pub use syntax::{Add, Close, FloorRule, RankWeights, Share};
 

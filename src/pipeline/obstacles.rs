@@ -1,8 +1,9 @@
 //! Why there is no plan, in a planner's terms.
 
 use super::scene::Scene;
+use crate::assess::{self, Reason, Service};
 use crate::error::{Code, Error, Result};
-use crate::siting::{Floor, Obstacle, Problem, Role};
+use crate::siting::{Floor, Obstacle, Problem, Role, Solution};
 use crate::text::{amount, count, percent, some_of};
 use crate::units::Unit;
 
@@ -47,7 +48,29 @@ pub fn check_capacity(problem: &Problem) -> Result<()> {
     Err(Error::new(Code::Infeasible, cause, MORE_ROOM))
 }
 
-pub const MORE_ROOM: &str =
+pub fn placed_load(problem: &Problem, solution: &Solution) -> f64 {
+    solution.shares.iter().flatten().map(|share| share.share * problem.loads[share.point]).sum()
+}
+
+/// Refuses a plan that has no room for some of the load that every plan must place.
+pub fn check_all_fit(scene: &Scene, problem: &Problem, solution: &Solution, service: &Service) -> Result<()> {
+    let left = service.weighted().filter(|portion| portion.reason == Some(Reason::NoRoom));
+    let load = assess::total(left.clone().map(|portion| portion.share * scene.loads[portion.point]));
+    if load == 0.0 || placed_load(problem, solution) >= load_to_place(problem) * (1.0 - 1e-9) {
+        return Ok(());
+    }
+    let (plan, ids) = (
+        if solution.serves_most { "plan" } else { "plan found in time" },
+        some_of(left.map(|portion| &scene.study.demand.rows[portion.point].id)),
+    );
+    Err(Error::new(
+        Code::Infeasible,
+        format!("capacity is short: the best {plan} has no room for a load of {}, at {ids}", amount(load)),
+        MORE_ROOM,
+    ))
+}
+
+const MORE_ROOM: &str =
     "Add stations or capacity, or let demand go unserved with --cutoff or --allocation nearest-first.";
 
 /// `zones` names each floor's zone, and `spacing` is the unit of the spacing.

@@ -1,18 +1,35 @@
 //! How many stations a plan has, and which sites are fixed.
 
-use super::plan::Question;
 use super::scene::Scene;
 use super::stations::from_field;
-use super::syntax::{Add, Close};
+use super::syntax::{Add, Close, Share};
 use crate::error::{Caution, Code, Error, Result};
 use crate::input::Fields;
 use crate::progress::Journal;
 use crate::siting::{Problem, Role};
 use crate::text::{choose_from, count};
+use serde::Serialize;
 
 /// The Mosul study's α, yearly loss and yearly cost of a station.
 const MOSUL: [f64; 3] = [50.0, 10_000.0, 50_000.0];
 const PRICE_FIELDS: [&str; 3] = ["site_cost", "cost", "price"];
+
+#[derive(Clone, Debug, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub struct Question {
+    pub add: Option<Add>,
+    pub close: Option<Close>,
+    pub target: Option<Share>,
+    pub force_in: Vec<String>,
+    pub force_out: Vec<String>,
+    pub mutual_aid: Vec<String>,
+    pub mutual_aid_field: Option<String>,
+    pub budget: Option<f64>,
+    pub site_cost_field: Option<String>,
+    pub station_cost: Option<f64>,
+    pub loss_cost: Option<f64>,
+    pub alpha: Option<f64>,
+}
 
 /// The numbers of the sites that a flag names, which must be among the first `among`.
 fn named(scene: &Scene, flag: &str, ids: &[String], among: usize) -> Result<Vec<usize>> {

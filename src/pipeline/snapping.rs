@@ -94,11 +94,10 @@ fn no_overlap(places: &Places, other: &str, near_other: impl Fn(LonLat) -> bool)
         places.label, first.lat, first.lon
     );
     let swapped = points(places).iter().any(|at| at.lon.abs() <= 90.0 && near_other(LonLat::new(at.lat, at.lon)));
-    let remedy = match swapped {
-        true => "Its latitude and longitude seem to be swapped; put them right.",
-        false => "Check that the layers cover the same place, and that each has the right CRS.",
-    };
-    Error::new(Code::NoOverlap, cause, remedy)
+    match swapped {
+        true => Error::new(Code::NoOverlap, cause, "Its latitude and longitude seem to be swapped; put them right."),
+        false => Error::no_overlap(cause),
+    }
 }
 
 /// Snaps every place. Candidates that are off the network are dropped from the study, with a warning.

@@ -103,7 +103,7 @@ pub fn pursue(search: &mut Search, mut aim: Aim, strategy: Strategy, limit: Opti
     let (mut iterated, mut polisher) = rayon::join(
         || {
             let mut swapper = Swapper::new(&table, &columns, rules, &rules.forced());
-            swapper.fill(search.clock);
+            swapper.fill();
             swapper.move_to(&rules.complete(swapper.sites(), 0..rules.len()).unwrap_or(start.clone()));
             swapper.descend(&[], search.clock);
             swapper

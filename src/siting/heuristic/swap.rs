@@ -138,10 +138,11 @@ impl<'a> Swapper<'a> {
         self.change(&closing, &opening);
     }
 
-    /// Opens the site that gains most for its price, again and again.
-    pub fn fill(&mut self, clock: Clock) {
+    /// Opens the site that gains most for its price, again and again. It does not stop for the clock, since a plan
+    /// of arbitrary sites would be of use to nobody.
+    pub fn fill(&mut self) {
         let is_priced = self.rules.budget.is_finite();
-        while !clock.is_over() {
+        loop {
             let merit = |site: usize| {
                 self.gain[site] / if is_priced { self.rules.prices[site].max(f64::MIN_POSITIVE.sqrt()) } else { 1.0 }
             };
