@@ -39,6 +39,9 @@ pub fn verdict(summary: &Summary) -> Option<String> {
     };
     let among = format!("for {aim}, among {}", count(summary.study.candidates, "candidate site"));
     (summary.command == "plan").then(|| match (summary.status, summary.plan.gap) {
+        (Status::Optimal, Some(gap)) if gap > 0.0 => {
+            format!("This plan is proven best {among}, to within {}.", percent_up(gap))
+        }
         (Status::Optimal, _) => format!("This plan is proven best {among}."),
         (Status::Feasible, Some(gap)) => {
             format!("This plan is not proven best {among}, but no plan is more than {} better.", percent_up(gap))

@@ -161,7 +161,10 @@ fn measure(search: &mut Search, strategy: Strategy, heuristic: impl FnOnce(&mut 
     if let Some(sites) = instance.rules.complete(&[], sites) {
         search.best = instance.judge(&sites, search.clock);
     }
+    let clock = search.clock;
+    search.clock = clock.with(clock.left().mul_f64(0.8));
     heuristic(search);
+    search.clock = clock;
     prove::allocate(search, Some(ALLOCATION_NODES));
     if search.best.score[Rank::Shortfall] > 0.0 {
         search.best = feasible;

@@ -97,7 +97,7 @@ pub fn pursue(search: &mut Search, mut aim: Aim, strategy: Strategy, limit: Opti
     }
     let table = Arc::new(Table::new(instance, &aim));
     // A large table needs more before its first bound is any good.
-    let limit = limit.map(|limit| limit.saturating_mul(1 + (table.entries() as Work / 150_000).min(8)));
+    let limit = limit.map(|limit| limit.saturating_mul(1 + (table.rows.len() as Work / 1000).min(8)));
     let columns = swap::columns(&table, rules.len());
     let start = search.best.sites.clone();
     let (mut iterated, mut polisher) = rayon::join(
@@ -147,7 +147,8 @@ pub fn pursue(search: &mut Search, mut aim: Aim, strategy: Strategy, limit: Opti
             return Verdict::partial(aim.round_up(verdict.bound.max(branched.bound)));
         }
 
-        let (clock, kicks) = (search.clock, if strategy.iterate { round } else { 0 });
+        // The swap search knows nothing of capacities.
+        let (clock, kicks) = (search.clock, if strategy.iterate && instance.capacities.is_none() { round } else { 0 });
         let (worked, now_idle) =
             rayon::join(|| tree.explore(search, &aim, round), || iterated.iterate(kicks, idle, &mut random, clock));
         (done, idle, round) = (done + worked, now_idle, (2 * round).min(LONGEST_ROUND));

@@ -19,8 +19,9 @@ use crate::siting::search::Search;
 const SMALL_CORE: usize = 200;
 /// With more, HiGHS would not even keep to its time limit.
 const LARGEST_CORE: usize = 6000;
-/// Such an allocation counts as the best once none can be better by this share. The bound then shows what is left.
-const PACKING_TOLERANCE: f64 = 1e-5;
+/// Such an allocation counts as the best once none can be better by the first share, or after a try on HiGHS, by the
+/// second, which is HiGHS's own default. The bound then shows what is left.
+const PACKING_TOLERANCES: [f64; 2] = [1e-5, 1e-4];
 
 /// The divided allocation for an aim.
 pub struct Relaxed<'a> {
@@ -158,7 +159,7 @@ pub fn settle(search: &mut Search, aim: &Aim, sites: &[usize]) -> Verdict {
         let core = relaxed.trades(if is_split { f64::INFINITY } else { gap * (1.0 + 1e-9) });
         let is_large = !is_split && core.len().min(relaxed.offers.loads().len()) > SMALL_CORE;
         let slack = if is_large && aim.rank >= Rank::Loss && !aim.is_a_test() {
-            PACKING_TOLERANCE * search.best.score[aim.rank]
+            PACKING_TOLERANCES[usize::from(few > SMALL_CORE)] * search.best.score[aim.rank]
         } else {
             0.0
         };
