@@ -40,7 +40,7 @@ def assert_sound_polygons(path):
     assert min(agreement(path, "plan", "cost")) >= 0.98
 
 
-@pytest.mark.parametrize("flags", [{"cutoff": "3min"}, {"capacity": 10_000}], ids=str)
+@pytest.mark.parametrize("flags", [{"cutoff": "3min"}, {"capacity": 12_000}], ids=str)
 def test_bands_agree_with_the_costs_under_a_cutoff_and_under_capacities(town, flags):
     result("plan", config=town / "firesite.toml", add=2, within="2min,4min", output="plan.gpkg", **flags)
     assert min([*agreement("plan.gpkg", "plan", "cost"), *agreement("plan.gpkg", "baseline", "baseline_cost")]) >= 0.98
