@@ -85,6 +85,12 @@ def test_every_algorithm_finds_the_sample_towns_optimum_or_owns_up_to_its_gap(to
     assert (summary["status"] == "optimal") == (summary["plan"]["value"] == pytest.approx(best, rel=1e-7))
 
 
+def test_rank_weights_may_come_from_a_file(road):
+    Path("ranks.csv").write_text('weight\n0\n0,\n"0"\n1\n1\n')
+    summary = result("plan", **road, add=1, objective="ordered", rank_weights_file="ranks.csv")
+    assert (ids(summary), summary["plan"]["value"]) == (["E"], 7)
+
+
 def test_the_results_hold_the_building_order_and_the_criteria(road):
     summary = result("plan", **road, add=2, output="plan.gpkg", report="plan.html")
     steps = {row.id: (row.build_order, row.gain) for row in layers.read("plan.gpkg", "stations")}

@@ -50,10 +50,14 @@ pub fn read_numbers(flag: &str, path: &Path, journal: &Journal) -> Result<Vec<f6
         !line.trim().is_empty() && (*number > 1 || line.contains(|c: char| c.is_ascii_digit()))
     });
     let numbers = lines.map(|(line, number): (_, u64)| {
-        read_number(line, mark).ok().flatten().filter(|value| (0.0..1e15).contains(value)).ok_or_else(|| {
-            let cause = format!("{flag} {}, line {number}: '{line}' is no number of zero or more", path.display());
-            Error::new(Code::BadValue, cause, "Write one number to a line.")
-        })
+        read_number(line.trim_end().trim_end_matches([',', ';']).trim_matches('"'), mark)
+            .ok()
+            .flatten()
+            .filter(|value| (0.0..1e15).contains(value))
+            .ok_or_else(|| {
+                let cause = format!("{flag} {}, line {number}: '{line}' is no number of zero or more", path.display());
+                Error::new(Code::BadValue, cause, "Write one number to a line.")
+            })
     });
     numbers.collect()
 }
