@@ -123,6 +123,7 @@ pub enum Caution {
     DoubtfulStation,
     EstimatedDemand,
     EstimatedSite,
+    StrandedDemand,
     UnservedDemand,
     ConvertedLimit,
     GiniAlone,

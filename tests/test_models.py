@@ -208,6 +208,13 @@ def test_a_setting_that_would_be_ignored_is_refused(road, flags, words):
     assert words in firesite("plan", **road, add=1, **flags, exit_code=2).stderr
 
 
+def test_closing_an_islands_only_station_comes_with_a_warning_whose_remedy_works(town):
+    flags = {"config": town / "firesite.toml", "add": 3, "close": 1}
+    summary = result("plan", **flags)
+    assert ids(summary, "closed") == ["S4"] and "stranded-demand" in warnings(summary)
+    assert warnings(result("plan", **flags, unreachable="exclude")) == {}
+
+
 def test_gini_alone_and_borrowed_figures_come_with_a_warning(road):
     assert {"gini-alone", "borrowed-figures"} <= warnings(result("plan", **road, add="auto", objective="gini")).keys()
 

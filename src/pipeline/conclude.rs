@@ -4,7 +4,7 @@ use super::areas::areas;
 use super::costs::Source;
 use super::options::Unreachable;
 use super::scene::{Layout, Scene};
-use crate::assess::{self, Metrics, Portion, Service};
+use crate::assess::{self, Metrics, Portion, Reason, Service};
 use crate::error::{Caution, Code, Error, Result};
 use crate::layer::Layer;
 use crate::output::layers;
@@ -26,6 +26,7 @@ pub fn conclude(
     let baseline =
         (!today.is_empty()).then(|| if layout.open == today { plan.clone() } else { scene.serve(&today, None) });
     report_unreached(scene, plan, journal)?;
+    baseline.iter().for_each(|baseline| warn_of_stranded(scene, baseline, plan, journal));
 
     let levels = scene.analysis.goal.levels.unwrap_or(scene.objective.needs());
     let metrics_of =
@@ -87,6 +88,24 @@ pub fn conclude(
         districts,
     ];
     Ok((summary, layers))
+}
+
+/// Warns where closing a station takes away the only route to some demand, as on an island. An estimate can make that
+/// look cheap.
+fn warn_of_stranded(scene: &Scene, baseline: &Service, plan: &Service, journal: &Journal) {
+    let has_no_route = |portions: &[Portion]| portions[0].reason == Some(Reason::NoRoute);
+    let points = baseline.by_point().zip(plan.by_point()).zip(&scene.study.demand.rows);
+    let stranded =
+        points.filter(|((before, after), point)| point.weight > 0.0 && has_no_route(after) && !has_no_route(before));
+    let ids: Vec<&String> = stranded.map(|(_, point)| &point.id).collect();
+    if !ids.is_empty() {
+        let points = count(ids.len(), "demand point");
+        let message = format!(
+            "The closures leave {points} with no route from any station: {}. Keep their station with --force-in, or use --unreachable exclude.",
+            some_of(ids)
+        );
+        journal.warn(Caution::StrandedDemand, message);
+    }
 }
 
 /// Warns of the demand that no route reaches, or fails if the user asked for that.
