@@ -22,12 +22,14 @@ pub enum Code {
     UnreadableFile,
     EmptyInput,
     BadValue,
+    AmbiguousDates,
     DuplicateId,
     IdMismatch,
     NoOverlap,
     TooManySites,
     CannotWrite,
     ForeignTable,
+    TooLarge,
     NoSuchRun,
     StoreFormat,
     Infeasible,
@@ -130,6 +132,13 @@ pub enum Caution {
     BorrowedFigures,
     NotProven,
     FormatLimit,
+    UnusableRecords,
+    DoubtfulLog,
+    WeakCalibration,
+    ClampedForecast,
+    CheckStandard,
+    DoubtfulFleet,
+    PartialFront,
 }
 
 /// Something that the user should know before trusting the result.

@@ -7,6 +7,7 @@ mod assess;
 mod cli;
 mod demand;
 mod error;
+mod fleet;
 mod gdal_log;
 mod ground;
 mod input;

@@ -1,10 +1,12 @@
 //! What a layout of stations achieves, worked out by plain code that shares nothing with the solvers.
 
 mod contour;
+pub mod fleet;
 mod mesh;
 mod metrics;
 mod polygons;
 mod service;
+pub mod standard;
 mod verify;
 
 pub use mesh::{Extent, Mesh};

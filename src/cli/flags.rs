@@ -1,60 +1,13 @@
 //! The flags of the commands that score a layout.
 
+use super::cost_flags::CostFlags;
 use super::input_flags::InputFlags;
-use super::values::{number, one_of, speed, whole};
+use super::standard_flags::{StandardFlags, ZoneFlags};
+use super::values::{number, one_of, whole};
 use crate::pipeline::*;
-use crate::units::{Limit, Metres};
+use crate::units::Limit;
 use clap::Args;
 use std::path::PathBuf;
-
-#[derive(Args)]
-#[command(next_help_heading = "Costs")]
-struct CostFlags {
-    /// What a trip from a station costs
-    #[arg(long, default_value = "time", value_parser = one_of::<Cost>())]
-    cost: Cost,
-    /// One speed for every road. It also converts limits between time and distance [default for that: 35]
-    #[arg(long, value_name = "KMH", value_parser = speed())]
-    speed: Option<f64>,
-    /// Whether the straight leg between a place and its road counts
-    #[arg(long, default_value = "count", value_name = "RULE", value_parser = one_of::<Access>())]
-    access: Access,
-    /// The speed on that leg [default: --speed, else 35]
-    #[arg(long, value_name = "KMH", value_parser = speed())]
-    access_speed: Option<f64>,
-    /// Whether one-ways bind
-    #[arg(long, default_value = "obey", value_name = "RULE", value_parser = one_of::<Oneway>())]
-    oneway: Oneway,
-    /// What becomes of demand that no station has a route to
-    #[arg(long, default_value = "estimate", value_name = "RULE", value_parser = one_of::<Unreachable>())]
-    unreachable: Unreachable,
-    /// An estimate is this many times the straight line… [default: 1.5]
-    #[arg(long, value_name = "FACTOR", value_parser = number(1.0..=1000.0))]
-    estimate_factor: Option<f64>,
-    /// …plus this distance [default: 1km]
-    #[arg(long, value_name = "LENGTH")]
-    estimate_extra: Option<Metres>,
-    /// Costs as CSV, wide or long, in place of the roads
-    #[arg(long, value_name = "FILE")]
-    matrix: Option<PathBuf>,
-}
-
-impl From<CostFlags> for CostOptions {
-    fn from(flags: CostFlags) -> CostOptions {
-        let CostFlags {
-            cost,
-            speed,
-            access,
-            access_speed,
-            oneway,
-            unreachable,
-            estimate_factor,
-            estimate_extra,
-            matrix,
-        } = flags;
-        CostOptions { matrix, cost, speed, access, access_speed, oneway, unreachable, estimate_factor, estimate_extra }
-    }
-}
 
 #[derive(Args)]
 #[command(next_help_heading = "Objective")]
@@ -74,9 +27,9 @@ struct GoalFlags {
     /// For gradual: where coverage has faded to nothing [default: the second band]
     #[arg(long, value_name = "LIMIT")]
     fade_to: Option<Limit>,
-    /// For expected: the share of the time that a station is busy [default: 0.3]
+    /// For expected: the share of the time that a station is busy, or measured, from the stored incidents [default: 0.3]
     #[arg(long, value_name = "SHARE")]
-    busy: Option<Share>,
+    busy: Option<Busy>,
     /// For ordered: median, centre, k-centrum:K, cent-dian:SHARE or trimmed:SMALLEST,LARGEST [default: median]
     #[arg(long, value_name = "NAME")]
     rank_weights: Option<RankWeights>,
@@ -137,6 +90,10 @@ pub struct AnalysisFlags {
     #[command(flatten)]
     service: ServiceFlags,
     #[command(flatten)]
+    zones: ZoneFlags,
+    #[command(flatten)]
+    standard: StandardFlags,
+    #[command(flatten)]
     inputs: InputFlags,
     #[command(flatten)]
     costs: CostFlags,
@@ -173,6 +130,8 @@ impl From<AnalysisFlags> for Analysis {
             costs: flags.costs.into(),
             goal,
             service,
+            zones: flags.zones.into(),
+            standard: flags.standard.into(),
             credit: flags.credit,
             outputs: flags.outputs.into(),
         }

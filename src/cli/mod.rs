@@ -2,14 +2,18 @@
 
 mod check;
 mod config;
+mod cost_flags;
 mod evaluate;
 mod flags;
+mod fleet;
+mod incidents;
 mod ingest;
 mod input_flags;
 mod plan;
 mod report;
 mod runs;
 mod sample;
+mod standard_flags;
 mod terminal;
 mod values;
 
@@ -63,6 +67,10 @@ enum Command {
     Plan(Box<plan::Arguments>),
     /// Score today's stations, or those with some added or taken away
     Evaluate(Box<evaluate::Arguments>),
+    /// Allocate vehicles to stations and shifts
+    Fleet(Box<fleet::Arguments>),
+    /// Analyse an incident log, and calibrate travel times
+    Incidents(Box<incidents::Arguments>),
     /// Say what is wrong with the network and the snapping
     Check(Box<check::Arguments>),
     /// Load the inputs into a store and build the network
@@ -116,6 +124,8 @@ fn dispatch(arguments: Arguments, journal: &Journal) -> Result<Outcome> {
     match arguments.command {
         Command::Plan(plan) => plan.run(&store, journal),
         Command::Evaluate(evaluate) => evaluate.run(&store, journal),
+        Command::Fleet(fleet) => fleet.run(&store, journal),
+        Command::Incidents(incidents) => incidents.run(&store, journal),
         Command::Check(check) => check.run(&store, journal),
         Command::Ingest(ingest) => ingest.run(&store, journal),
         Command::Runs(runs) => runs.run(&store, journal),

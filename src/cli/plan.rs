@@ -70,12 +70,6 @@ struct ConstraintFlags {
     /// A share of a zone that must be within a limit, such as North=80%@6min; with no zone, of each. Repeat it for more
     #[arg(long, value_name = "[ZONE=]SHARE[@LIMIT]")]
     floor: Vec<FloorRule>,
-    /// The field that names the zone: of --zones, or else of the demand
-    #[arg(long, value_name = "FIELD")]
-    zone_field: Option<String>,
-    /// The zones, as polygons
-    #[arg(long, value_name = "SRC")]
-    zones: Option<Source>,
 }
 
 #[derive(clap::Args)]
@@ -112,7 +106,7 @@ struct MethodFlags {
 
 impl Arguments {
     pub fn run(self, store: &StoreOptions, journal: &Journal) -> Result<Outcome> {
-        let ConstraintFlags { spacing, spacing_existing, station_matrix, floor, zone_field, zones } = self.constraints;
+        let ConstraintFlags { spacing, spacing_existing, station_matrix, floor } = self.constraints;
         let MethodFlags {
             algorithm,
             time_limit,
@@ -139,7 +133,7 @@ impl Arguments {
                 loss_cost: self.loss_cost,
                 alpha: self.alpha,
             },
-            constraints: Constraints { spacing, spacing_existing, station_matrix, floor, zone_field, zones },
+            constraints: Constraints { spacing, spacing_existing, station_matrix, floor },
             method: Method {
                 algorithm,
                 time_limit,

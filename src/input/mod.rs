@@ -3,6 +3,8 @@
 mod areas;
 mod crs;
 mod fields;
+pub mod fleet;
+pub mod incidents;
 mod matrix;
 mod numbers;
 pub mod osm;
@@ -10,6 +12,7 @@ mod places;
 mod raster;
 mod roads;
 mod source;
+pub mod standard;
 mod table;
 mod vector;
 

@@ -2,10 +2,14 @@
 
 pub mod faults;
 mod files;
+pub mod fleet;
 mod gdal_writer;
+pub mod incidents;
 pub mod layers;
 mod palette;
+pub mod record;
 pub mod report;
+pub mod standard;
 pub mod styles;
 pub mod summary;
 mod template;

@@ -1,19 +1,20 @@
 //! A run's JSON. Programs and stores hold on to these keys: add to them, and never rename or remove one.
 
+use super::record::{Head, Record};
+use super::standard::{self, Compliance};
+use super::{layers, report, styles, text};
 use crate::assess::Metrics;
-use crate::error::Warning;
-use crate::progress::Timings;
+use crate::error::Result;
+use crate::layer::{Layer, Schema};
+use crate::network::Network;
 use crate::units::Unit;
 use serde::{Deserialize, Serialize};
 
-pub const FORMAT: u32 = 1;
-
+/// A run that arrives at a layout of stations.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Summary {
-    pub format: u32,
-    pub run_id: Option<i64>,
-    pub command: String,
-    pub network_version: Option<i64>,
+    #[serde(flatten)]
+    pub head: Head,
     pub unit: Unit,
     pub objective: String,
     pub status: Status,
@@ -23,13 +24,9 @@ pub struct Summary {
     pub plan: Plan,
     pub front: Vec<Plan>,
     pub study: Extent,
-    /// The inputs that were left out, and what stood in for each.
-    pub defaults: Vec<String>,
-    pub warnings: Vec<Warning>,
-    pub credits: Vec<String>,
-    /// Every setting, under its flag's name.
-    pub settings: serde_json::Map<String, serde_json::Value>,
-    pub timings: Timings,
+    /// How the layout meets the `--standard`.
+    #[serde(default)]
+    pub standard: Option<Compliance>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, strum::Display)]
@@ -114,6 +111,41 @@ impl Summary {
     /// Today's figures, where the plan differs from today.
     pub fn before(&self) -> Option<&Metrics> {
         self.baseline.as_ref().filter(|_| self.plan.sites.iter().any(|site| site.status != SiteStatus::Existing))
+    }
+}
+
+impl Record for Summary {
+    fn head(&self) -> &Head {
+        &self.head
+    }
+
+    fn head_mut(&mut self) -> &mut Head {
+        &mut self.head
+    }
+
+    fn schemas(&self) -> Vec<&'static Schema> {
+        let standard = if self.standard.is_some() { standard::LAYERS } else { &[] };
+        [&layers::RUN_LAYERS, standard].concat()
+    }
+
+    fn headline(&self) -> String {
+        text::headline(self)
+    }
+
+    fn verdict(&self) -> Option<String> {
+        text::verdict(self)
+    }
+
+    fn describe(&self) -> String {
+        text::describe(self)
+    }
+
+    fn styles(&self) -> Result<Layer> {
+        styles::for_run(self)
+    }
+
+    fn report(&self, layers: &[Layer], network: Option<&Network>) -> Result<String> {
+        report::report(report::Run { summary: self, layers, network })
     }
 }
 

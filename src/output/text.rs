@@ -16,7 +16,7 @@ pub struct Comparison {
 pub fn headline(summary: &Summary) -> String {
     let [kept, new, closed] = [SiteStatus::Existing, SiteStatus::New, SiteStatus::Closed]
         .map(|status| summary.plan.with_status(status).count());
-    match (summary.command.as_str(), new, closed) {
+    match (summary.head.command.as_str(), new, closed) {
         ("evaluate", 0, 0) => format!("Today's {}", count(kept, "station")),
         ("evaluate", ..) => format!("Today's stations, with {new} added and {closed} closed"),
         (_, 0, 0) => format!("Keep today's {}", count(kept, "station")),
@@ -38,7 +38,7 @@ pub fn verdict(summary: &Summary) -> Option<String> {
         other => &format!("the objective '{other}'"),
     };
     let among = format!("for {aim}, among {}", count(summary.study.candidates, "candidate site"));
-    (summary.command == "plan").then(|| match (summary.status, summary.plan.gap) {
+    (summary.head.command == "plan").then(|| match (summary.status, summary.plan.gap) {
         (Status::Optimal, Some(gap)) if gap > 0.0 => {
             format!("This plan is proven best {among}, to within {}.", percent_up(gap))
         }
@@ -82,7 +82,7 @@ pub fn constraints(summary: &Summary) -> Vec<String> {
             percent(floor.required)
         )
     });
-    let budget = summary.plan.spent.zip(summary.settings.get("budget").and_then(|budget| budget.as_f64()));
+    let budget = summary.plan.spent.zip(summary.head.settings.get("budget").and_then(|budget| budget.as_f64()));
     floors
         .chain(
             budget.map(|(spent, budget)| {
@@ -157,7 +157,7 @@ pub fn describe(summary: &Summary) -> String {
         format!("{}. {}", headline(summary), verdict(summary).unwrap_or_default()).trim_end().to_owned() + "\n\n";
     let listed = [SiteStatus::New, SiteStatus::Closed]
         .into_iter()
-        .chain((summary.command == "evaluate").then_some(SiteStatus::Existing));
+        .chain((summary.head.command == "evaluate").then_some(SiteStatus::Existing));
     let changed = listed.flat_map(|status| summary.plan.with_status(status));
     let sites = changed.map(|site| {
         let at = site.lat.zip(site.lon).map(|(lat, lon)| format!("{lat:.5}, {lon:.5}")).unwrap_or_default();
@@ -181,6 +181,7 @@ pub fn describe(summary: &Summary) -> String {
     text += &format!("\n{}\n", columns(&header.into_iter().chain(rows).collect::<Vec<_>>()));
 
     text.extend(constraints(summary).into_iter().map(|line| line + "\n"));
+    text.extend(summary.standard.iter().map(|compliance| super::standard::describe(summary, compliance)));
     let (study, metrics) = (&summary.study, &summary.plan.metrics);
     text += &format!(
         "Demand: {}, with a weight of {} ({}).",
@@ -189,8 +190,5 @@ pub fn describe(summary: &Summary) -> String {
         study.weight
     );
     text += &metrics.worst_demand.as_ref().map(|id| format!(" The worst served is '{id}'.")).unwrap_or_default();
-    text += "\n";
-    text.extend(summary.defaults.iter().map(|default| format!("Default: {default}\n")));
-    text.extend(summary.run_id.map(|id| format!("Stored as run {id}.\n")));
-    text
+    text + "\n"
 }

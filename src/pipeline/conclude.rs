@@ -8,7 +8,8 @@ use crate::assess::{self, Metrics, Portion, Reason, Service};
 use crate::error::{Caution, Code, Error, Result};
 use crate::layer::Layer;
 use crate::output::layers;
-use crate::output::summary::{FORMAT, Plan, Site, SiteStatus, Status, Summary};
+use crate::output::record::Head;
+use crate::output::summary::{Plan, Site, SiteStatus, Status, Summary};
 use crate::progress::{Journal, Stage};
 use crate::text::{count, percent, some_of};
 
@@ -39,10 +40,7 @@ pub fn conclude(
     });
     let sites = sites(scene, layout, baseline.as_ref(), [baseline_value, value]);
     let summary = Summary {
-        format: FORMAT,
-        run_id: None,
-        command: command.to_owned(),
-        network_version: None,
+        head: Head { defaults: study.defaults.clone(), ..Head::new(command) },
         unit: scene.analysis.costs.unit(),
         objective: scene.analysis.goal.objective.to_string(),
         status: if layout.proven { Status::Optimal } else { Status::Feasible },
@@ -59,11 +57,7 @@ pub fn conclude(
         },
         front: Vec::new(),
         study: study.extent(),
-        defaults: study.defaults.clone(),
-        warnings: Vec::new(),
-        credits: Vec::new(),
-        settings: Default::default(),
-        timings: Default::default(),
+        standard: None,
     };
     if !with_layers {
         return Ok((summary, Vec::new()));

@@ -3,9 +3,9 @@
 use super::goal::radius;
 use super::scene::Scene;
 use super::syntax::{FloorRule, Share};
-use crate::demand::Region;
+
 use crate::error::{Code, Error, Result};
-use crate::input::{Fields, Source, read_areas, read_matrix};
+use crate::input::read_matrix;
 use crate::progress::Journal;
 use crate::siting::{Floor, Role, Site};
 use crate::text::choose_from;
@@ -25,8 +25,6 @@ pub struct Constraints {
     pub spacing_existing: bool,
     pub station_matrix: Option<PathBuf>,
     pub floor: Vec<FloorRule>,
-    pub zone_field: Option<String>,
-    pub zones: Option<Source>,
 }
 
 impl Constraints {
@@ -81,48 +79,6 @@ impl Constraints {
         }
     }
 
-    /// The demand points of each zone.
-    fn zones(&self, scene: &Scene, journal: &Journal) -> Result<BTreeMap<String, Vec<usize>>> {
-        let (demand, mut zones) = (&scene.study.demand, BTreeMap::<String, Vec<usize>>::new());
-        match (&self.zones, self.zone_field.as_deref()) {
-            (Some(source), field) => {
-                let areas = read_areas(
-                    "--zones",
-                    source,
-                    field.map(|field| ("--zone-field", field)),
-                    scene.analysis.inputs.input_crs.as_deref(),
-                    journal,
-                )?;
-                for area in areas {
-                    let region = Region::new(area.polygons.iter());
-                    let inside = (0..demand.rows.len())
-                        .filter(|&point| demand.rows[point].at.is_some_and(|at| region.contains(at)));
-                    zones.entry(area.name).or_default().extend(inside);
-                }
-                if zones.values().all(Vec::is_empty) {
-                    let cause = format!("{} does not overlap the demand", source.label("--zones"));
-                    return Err(Error::no_overlap(cause));
-                }
-                for points in zones.values_mut() {
-                    points.sort_unstable();
-                    points.dedup();
-                }
-            }
-            (None, Some(field)) => {
-                let names =
-                    demand.texts("--zone-field", field)?.into_iter().enumerate().filter(|(_, name)| !name.is_empty());
-                names.for_each(|(point, name)| zones.entry(name.to_owned()).or_default().push(point));
-            }
-            (None, None) => {
-                return Err(Error::argument(
-                    "--floor needs zones",
-                    "Give --zone-field or --zones. For a share of all the demand, use --target.",
-                ));
-            }
-        }
-        Ok(zones)
-    }
-
     /// Each floor with its zone's name. The target is a floor under all the demand, and has none.
     pub(super) fn floors(
         &self,
@@ -135,7 +91,11 @@ impl Constraints {
             let (points, levels) = ((0..scene.weights.len()).collect(), scene.analysis.goal.levels.unwrap_or(1));
             floors.push((None, Floor { points, limit: radius(&scene.bands, "--target")?, share, levels }));
         }
-        let zones = if self.floor.is_empty() { BTreeMap::new() } else { self.zones(scene, journal)? };
+        let zones = if self.floor.is_empty() {
+            BTreeMap::new()
+        } else {
+            scene.analysis.zones.of_demand("--floor", scene, journal)?
+        };
         for rule in &self.floor {
             let limit = rule.limit.map_or_else(
                 || radius(&scene.bands, "--floor"),

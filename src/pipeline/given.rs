@@ -16,6 +16,7 @@ use std::path::Path;
 const NEED_A_MAP: [&str; 6] = ["roads", "boundary", "cell-size", "max-candidates", "max-snap", "min-component"];
 
 /// Which sites of the matrix, beside the stations, the study has.
+#[derive(Clone, Copy)]
 pub enum Others<'a> {
     /// Those of `--candidates`, or else all.
     Candidates,

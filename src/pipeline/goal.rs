@@ -1,7 +1,7 @@
 //! From the objective's flags to its numbers.
 
 use super::options::{Analysis, Goal, ObjectiveName, set_flags};
-use super::syntax::RankWeights;
+use super::syntax::{Busy, RankWeights};
 use crate::error::{Caution, Code, Error, Result};
 use crate::input::read_numbers;
 use crate::progress::Journal;
@@ -87,7 +87,7 @@ pub fn objective(
                     .is_none()
                     .then(|| format!("a station is busy {}% of the time (--busy).", DEFAULT_BUSY * 100.0)),
             );
-            match goal.busy.map_or(DEFAULT_BUSY, |share| share.0) {
+            match if let Some(Busy::Share(share)) = goal.busy { share.0 } else { DEFAULT_BUSY } {
                 1.0 => {
                     return Err(Error::argument("--busy 100% leaves no station to respond", "Give a smaller share."));
                 }

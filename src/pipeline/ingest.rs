@@ -7,7 +7,7 @@ use super::study::Study;
 use super::{Outcome, scene, snapping, stations};
 use crate::error::{Error, Result};
 use crate::network::{Network, Snapper};
-use crate::output::summary::FORMAT;
+use crate::output::record::FORMAT;
 use crate::progress::{Journal, Stage};
 use crate::text::{amount, count};
 use serde_json::json;

@@ -1,16 +1,21 @@
 //! One file for each job, and the steps that jobs share.
 
 mod areas;
+mod calibration;
 mod candidates;
 mod check;
 mod conclude;
 mod constraints;
+mod cost_options;
 mod costs;
 mod evaluate;
 mod fewest;
+pub mod fleet;
 mod given;
 mod goal;
+pub mod incidents;
 mod ingest;
+mod inputs;
 mod load;
 mod method;
 mod obstacles;
@@ -22,9 +27,12 @@ pub mod runs;
 mod sample;
 mod scene;
 mod snapping;
+mod stage;
+pub mod standard;
 mod stations;
 mod study;
 mod syntax;
+mod zones;
 
 pub use check::{CheckOptions, check};
 pub use constraints::Constraints;
@@ -35,7 +43,8 @@ pub use options::*;
 pub use plan::{PlanOptions, plan};
 pub use question::Question;
 pub use sample::sample;
-pub use syntax::{Add, Close, FloorRule, RankWeights, Share};
+pub use syntax::{Add, Busy, Close, FloorRule, RankWeights, Share};
+pub use zones::ZoneOptions;
 
 pub use crate::input::osm::FIRE_ENGINE;
 pub use crate::input::{RoadFields, Source, SpeedUnit, read_text};

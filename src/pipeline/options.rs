@@ -1,19 +1,23 @@
 //! The settings that jobs share. Each is stored under its flag's name, so those names must not change.
 
-use super::syntax::{RankWeights, Share};
+pub use super::cost_options::*;
+pub use super::inputs::*;
+use super::standard::StandardOptions;
+use super::syntax::{Busy, RankWeights, Share};
+use super::zones::ZoneOptions;
 use crate::error::{Code, Error, Result};
-use crate::input::{RoadFields, Source};
+
 use crate::store::{Address, Store};
-use crate::units::{Limit, Metres};
+use crate::units::Limit;
 use serde::{Deserialize, Serialize};
-use std::path::PathBuf;
-use strum::{Display, EnumString, VariantNames};
+use std::path::{Path, PathBuf};
 
 /// Declares a setting that takes one of a few names. The first is its default.
 macro_rules! choice {
     ($(#[$doc:meta])* $name:ident { $first:ident $(, $rest:ident)* }) => {
         $(#[$doc])*
-        #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, Display, EnumString, VariantNames)]
+        #[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
+        #[derive(strum::Display, strum::EnumString, strum::VariantNames)]
         #[serde(rename_all = "kebab-case")]
         #[strum(serialize_all = "kebab-case")]
         pub enum $name {
@@ -24,16 +28,8 @@ macro_rules! choice {
     };
 }
 
-choice!(Cost { Time, Distance, Euclidean, Manhattan });
-choice!(
-    /// Whether the straight leg between a place and its road counts.
-    Access { Count, Ignore }
-);
-choice!(Oneway { Obey, Ignore });
-choice!(
-    /// What becomes of demand that no open station has a route to.
-    Unreachable { Estimate, Exclude, Fail }
-);
+pub(super) use choice;
+
 choice!(ObjectiveName { Mean, Max, Coverage, Backup, Gini, Ordered, P90, Gradual, Expected });
 choice!(AllocationName { Optimal, Split, NearestFirst });
 choice!(AlgorithmName { Auto, Exact, Tabu, Anneal });
@@ -55,81 +51,24 @@ impl StoreOptions {
     }
 }
 
-/// How the roads are read and joined.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default, rename_all = "kebab-case")]
-pub struct RoadOptions {
-    #[serde(flatten)]
-    pub fields: RoadFields,
-    pub profile: Option<PathBuf>,
-    pub tolerance: Option<Metres>,
-    pub join_crossings: bool,
-}
-
-/// What is read, and how it becomes a study. A store remembers these with each version.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default, rename_all = "kebab-case")]
-pub struct Inputs {
-    pub roads: Option<Source>,
-    #[serde(flatten)]
-    pub road_options: RoadOptions,
-    pub stations: Option<Source>,
-    pub station_id_field: Option<String>,
-    pub demand: Option<Source>,
-    pub demand_id_field: Option<String>,
-    pub candidates: Option<Source>,
-    pub candidate_id_field: Option<String>,
-    pub boundary: Option<Source>,
-    pub input_crs: Option<String>,
-    pub name_field: Option<String>,
-    pub weight_field: Option<String>,
-    pub load_field: Option<String>,
-    pub capacity_field: Option<String>,
-    pub cell_size: Option<Metres>,
-    pub max_candidates: Option<usize>,
-    pub max_snap: Option<Metres>,
-    pub min_component: Option<Metres>,
-}
-
-impl Inputs {
-    pub(super) fn sources(&self) -> impl Iterator<Item = &Source> {
-        [&self.roads, &self.stations, &self.demand, &self.candidates, &self.boundary].into_iter().flatten()
-    }
-}
-
-/// What a trip costs.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default, rename_all = "kebab-case")]
-pub struct CostOptions {
-    pub matrix: Option<PathBuf>,
-    pub cost: Cost,
-    pub speed: Option<f64>,
-    pub access: Access,
-    pub access_speed: Option<f64>,
-    pub oneway: Oneway,
-    pub unreachable: Unreachable,
-    pub estimate_factor: Option<f64>,
-    pub estimate_extra: Option<Metres>,
-}
-
 /// How a layout is judged.
-#[derive(Clone, Debug, Default, Serialize)]
-#[serde(rename_all = "kebab-case")]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default, rename_all = "kebab-case")]
 pub struct Goal {
     pub objective: ObjectiveName,
     pub within: Vec<Limit>,
     pub levels: Option<usize>,
     pub backup_weight: Option<Share>,
     pub fade_to: Option<Limit>,
-    pub busy: Option<Share>,
+    pub busy: Option<Busy>,
     pub rank_weights: Option<RankWeights>,
     pub rank_weights_file: Option<PathBuf>,
     pub level_shares: Vec<Share>,
 }
 
 /// How stations respond.
-#[derive(Clone, Debug, Default, Serialize)]
-#[serde(rename_all = "kebab-case")]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default, rename_all = "kebab-case")]
 pub struct ServiceOptions {
     pub cutoff: Option<Limit>,
     pub capacity: Option<f64>,
@@ -152,7 +91,8 @@ impl Outputs {
 }
 
 /// What `plan` and `evaluate` have in common.
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Analysis {
     #[serde(skip)]
     pub inputs: Inputs,
@@ -162,6 +102,10 @@ pub struct Analysis {
     pub goal: Goal,
     #[serde(flatten)]
     pub service: ServiceOptions,
+    #[serde(flatten)]
+    pub zones: ZoneOptions,
+    #[serde(flatten)]
+    pub standard: StandardOptions,
     /// Whose data it is.
     pub credit: Vec<String>,
     #[serde(skip)]
@@ -176,4 +120,13 @@ pub(super) fn set_flags(options: &impl Serialize) -> serde_json::Map<String, ser
         !matches!(value, Value::Null | Value::Bool(false)) && value.as_array().is_none_or(|list| !list.is_empty())
     });
     flags
+}
+
+impl Analysis {
+    /// The files that it reads.
+    pub(super) fn files(&self) -> impl Iterator<Item = &Path> {
+        let layers = self.inputs.sources().chain(&self.zones.zones).filter_map(|source| source.path());
+        let tables = [&self.costs.matrix, &self.goal.rank_weights_file].into_iter().filter_map(Option::as_deref);
+        layers.chain(tables).chain(self.standard.files())
+    }
 }

@@ -12,7 +12,7 @@ use super::scene::{self, Job, Layout, Scene};
 use super::syntax::{Add, Share};
 use crate::assess::{self, Service};
 use crate::error::{Caution, Error, Result};
-use crate::input::Source;
+
 use crate::output::summary::FloorResult;
 use crate::progress::{Journal, Stage};
 use crate::siting::{self, Allocation, Problem, Role, Solution};
@@ -54,12 +54,7 @@ impl Job for PlanOptions {
     }
 
     fn further_files(&self) -> Vec<&std::path::Path> {
-        self.constraints
-            .zones
-            .iter()
-            .filter_map(Source::path)
-            .chain(self.constraints.station_matrix.as_deref())
-            .collect()
+        self.constraints.station_matrix.as_deref().into_iter().collect()
     }
 
     fn lay_out(&self, scene: &Scene, journal: &Journal) -> Result<Layout> {

@@ -6,9 +6,9 @@ use super::options::{Outputs, StoreOptions};
 use crate::error::{Error, Result};
 use crate::interrupt;
 use crate::layer::{Layer, Schema};
-use crate::output::report::{Run, report};
-use crate::output::summary::Summary;
-use crate::output::{Draft, Guard, check_destination, draft_layers, styles, text};
+use crate::network::Network;
+use crate::output::record::{Head, Record};
+use crate::output::{Draft, Guard, check_destination, draft_layers};
 use crate::progress::{Journal, Stage};
 use crate::store::{Address, Store, Transaction};
 use std::path::{Path, PathBuf};
@@ -57,46 +57,49 @@ pub fn store_version(loaded: &Loaded, transaction: &mut Transaction) -> Result<(
 }
 
 /// The files of a run, ready to publish.
-pub fn draft_run(run: Run, outputs: &Outputs, journal: &Journal) -> Result<Vec<Draft>> {
+pub fn draft_run(
+    record: &dyn Record,
+    layers: &[Layer],
+    network: Option<&Network>,
+    outputs: &Outputs,
+    journal: &Journal,
+) -> Result<Vec<Draft>> {
     journal.enter(Stage::Write);
     let (layers, page) = rayon::join(
-        || {
-            outputs
-                .output
-                .as_ref()
-                .map(|path| draft_layers(path, run.layers, Some(styles::for_run(run.summary)?), journal))
-        },
-        || outputs.report.as_ref().map(|path| Draft::of_text(path, &report(run)?)),
+        || outputs.output.as_ref().map(|path| draft_layers(path, layers, Some(record.styles()?), journal)),
+        || outputs.report.as_ref().map(|path| Draft::of_text(path, &record.report(layers, network)?)),
     );
     layers.into_iter().chain(page).collect()
 }
 
+/// Stores a run, with the dataset that it was made on if that is new, and writes its files.
 pub fn publish_run(
-    mut summary: Summary,
+    record: &mut dyn Record,
     layers: &[Layer],
     outputs: &Outputs,
     store: Option<&mut Store>,
     loaded: Option<&Loaded>,
     journal: &Journal,
 ) -> Result<Outcome> {
-    (summary.warnings, summary.timings) = (journal.warnings(), journal.timings());
+    let note = |head: &mut Head| (head.warnings, head.timings) = (journal.warnings(), journal.timings());
+    note(record.head_mut());
     let network = loaded.and_then(|loaded| loaded.dataset.network.as_ref());
-    let drafts = draft_run(Run { summary: &summary, layers, network }, outputs, journal)?;
+    let drafts = draft_run(record, layers, network, outputs, journal)?;
     let files = publish(drafts, store, |transaction| {
         let id = transaction.next_run_id()?;
-        summary.run_id = Some(id);
-        summary.network_version =
-            loaded.map(|loaded| store_version(loaded, transaction)).transpose()?.map(|version| version.0);
-        let json = serde_json::to_string(&summary).map_err(Error::internal)?;
-        transaction.add_run(id, &summary.command, summary.network_version, json, layers)
+        let version = loaded.map(|loaded| store_version(loaded, transaction)).transpose()?.map(|version| version.0);
+        (record.head_mut().run_id, record.head_mut().network_version) = (Some(id), version);
+        transaction.add_run(id, &record.head().command, version, record.as_json()?.to_string(), layers)
     })?;
-    (summary.warnings, summary.timings) = (journal.warnings(), journal.timings());
-    Ok(outcome_of(&summary)?.with_files(&files))
+    note(record.head_mut());
+    Ok(outcome_of(record)?.with_files(&files))
 }
 
-pub fn outcome_of(summary: &Summary) -> Result<Outcome> {
-    let mut json = serde_json::to_value(summary).map_err(Error::internal)?;
-    json["headline"] = text::headline(summary).into();
-    json["verdict"] = text::verdict(summary).into();
-    Ok(Outcome { text: text::describe(summary), json })
+pub fn outcome_of(record: &dyn Record) -> Result<Outcome> {
+    let (mut json, mut text) = (record.as_json()?, record.describe());
+    json["headline"] = record.headline().into();
+    json["verdict"] = record.verdict().into();
+    text.extend(record.head().defaults.iter().map(|default| format!("Default: {default}\n")));
+    text.extend(record.head().run_id.map(|id| format!("Stored as run {id}.\n")));
+    Ok(Outcome { text, json })
 }

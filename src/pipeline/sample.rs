@@ -3,7 +3,7 @@
 use super::Outcome;
 use super::publish::publish;
 use crate::error::{Code, Error, Result};
-use crate::output::summary::FORMAT;
+use crate::output::record::FORMAT;
 use crate::output::{Draft, Guard, check_destination, draft_layers};
 use crate::progress::{Journal, Stage};
 use crate::sample::{CONFIG, NOTICE, Size, invent};

@@ -1,19 +1,19 @@
 //! Everything that `plan` and `evaluate` do before and after they have a layout.
 
 use super::costs::{Costs, Source};
-use super::given::{Others, study_on_matrix};
-use super::load::{Loaded, load, place_options};
-use super::options::{AllocationName, Analysis, CostOptions, Oneway, StoreOptions, set_flags};
-use super::publish::{check_outputs, publish_run};
+use super::given::Others;
+use super::options::{AllocationName, Analysis, StoreOptions};
+use super::publish::check_outputs;
+use super::stage::with_scene;
 use super::study::Study;
-use super::{Outcome, conclude, goal, snapping, stations};
+use super::{Outcome, conclude, goal};
 use crate::assess::{Reason, Service};
 use crate::error::{Code, Error, Result};
-use crate::input::read_places;
 use crate::matrix::Column;
 use crate::output::layers::{RANKS, RUN_LAYERS};
+use crate::output::standard;
 use crate::output::summary::FloorResult;
-use crate::progress::{Journal, Stage};
+use crate::progress::Journal;
 use crate::siting::{self, Allocation, Objective, Problem, Role, Share, Site};
 use std::path::Path;
 
@@ -55,74 +55,23 @@ pub trait Job: serde::Serialize {
     fn lay_out(&self, scene: &Scene, journal: &Journal) -> Result<Layout>;
 }
 
-pub fn run<J: Job>(job: &J, store_options: &StoreOptions, journal: &Journal) -> Result<Outcome> {
+pub fn run<J: Job>(job: &J, store: &StoreOptions, journal: &Journal) -> Result<Outcome> {
     let analysis = job.analysis();
-    let Analysis { inputs, costs: options, outputs, .. } = analysis;
     goal::check_flags(&analysis.goal)?;
-    let bands = goal::bands(analysis, journal)?;
-    let cutoff = analysis.service.cutoff.map(|limit| options.convert("--cutoff", limit, journal)).transpose()?;
-    let with = if let Others::Only(with) = job.others() { with } else { None };
-    let read = inputs.sources().filter_map(|source| source.path()).chain(job.further_files());
-    let read = read.chain(options.matrix.as_deref()).chain(analysis.goal.rank_weights_file.as_deref());
-    check_outputs(outputs, &RUN_LAYERS, read, store_options)?;
-    let mut store = store_options.open()?;
-
-    let mut loaded = Loaded::default();
-    let snapper;
-    let (mut study, source) = if let Some(matrix) = &options.matrix {
-        let plain =
-            CostOptions { matrix: options.matrix.clone(), unreachable: options.unreachable, ..CostOptions::default() };
-        if *options != plain {
-            return Err(Error::argument(
-                "the cost flags, such as --cost and --speed, do not apply to a --matrix",
-                "Leave them out.",
-            ));
+    let read = analysis.files().chain(job.further_files());
+    check_outputs(&analysis.outputs, &[&RUN_LAYERS, standard::LAYERS].concat(), read, store)?;
+    with_scene(analysis, job.others(), store.open()?, journal, |scene, backstage| {
+        let standard = &scene.analysis.standard;
+        standard.check(&scene, journal)?;
+        let layout = job.lay_out(&scene, journal)?;
+        let with_layers = backstage.store.is_some() || !analysis.outputs.is_empty();
+        let (mut summary, mut layers) = conclude::conclude(J::COMMAND, &scene, &layout, with_layers, journal)?;
+        if let Some((compliance, more)) = standard.judge(&scene, &layout, with_layers, journal)? {
+            summary.standard = Some(compliance);
+            layers.extend(more);
         }
-        let (study, columns) = study_on_matrix(matrix, inputs, job.others(), journal)?;
-        loaded.recipe.inputs = inputs.clone();
-        let points = study.demand.rows.len();
-        (study, Source::Given { columns, points })
-    } else {
-        loaded = load(inputs, store.as_mut(), journal)?;
-        let (dataset, inputs) = (&loaded.dataset, &loaded.recipe.inputs);
-        journal.enter(Stage::Network);
-        snapper = snapping::snapper(dataset, inputs, options.oneway == Oneway::Ignore);
-        let routed = snapper.as_ref().filter(|_| options.metric().is_none());
-        match routed {
-            Some(snapper) => snapping::warn_if_split(snapper.network, journal),
-            None if options.metric().is_none() => return Err(no_roads()),
-            None => {}
-        }
-        let mut study = Study::new(dataset, inputs, snapper.as_ref(), journal)?;
-        match (job.others(), with) {
-            (Others::Candidates, _) => study.choose_candidates(dataset, inputs, snapper.as_ref(), journal)?,
-            (_, Some(with)) => study.set_candidates(
-                read_places("--with", with, place_options(inputs, "", &None, "new"), journal)?,
-                journal,
-            ),
-            (_, None) => {}
-        }
-        let located = snapping::locate(&mut study, inputs, routed, journal)?;
-        (study, Costs::on_map(options, routed, located))
-    };
-
-    let in_force = &loaded.recipe.inputs;
-    let (weights, loads) = (study.weights(), stations::loads(&study, in_force, journal)?);
-    let capacities = stations::capacities(&study, in_force, analysis)?;
-    if capacities.is_some() && inputs.capacity_field.is_none() && in_force.capacity_field.is_some() {
-        study
-            .defaults
-            .push("capacities from the --capacity-field that the store remembers; an empty one clears it.".into());
-    }
-    let costs = Costs::new(source, &stations::turnouts(&study, analysis, journal)?, cutoff);
-    let objective = goal::objective(analysis, &bands, &weights, study.sites().len(), &mut study.defaults, journal)?;
-    let scene = Scene { study, costs, analysis, bands, objective, weights, loads, capacities };
-    let layout = job.lay_out(&scene, journal)?;
-    let with_layers = store.is_some() || !outputs.is_empty();
-    let (mut summary, layers) = conclude::conclude(J::COMMAND, &scene, &layout, with_layers, journal)?;
-    summary.credits = [loaded.credits(), analysis.credit.clone()].concat();
-    summary.settings = set_flags(&loaded.recipe.inputs).into_iter().chain(set_flags(job)).collect();
-    publish_run(summary, &layers, outputs, store.as_mut(), Some(&loaded).filter(|_| options.matrix.is_none()), journal)
+        backstage.publish(&mut summary, &layers, job, journal)
+    })
 }
 
 pub fn no_roads() -> Error {

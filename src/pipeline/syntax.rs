@@ -10,10 +10,18 @@ macro_rules! stored_as_text {
             fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
                 serializer.collect_str(self)
             }
+        }
+
+        impl<'de> serde::Deserialize<'de> for $type {
+            fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+                String::deserialize(deserializer)?.parse().map_err(serde::de::Error::custom)
+            }
         })*
     };
 }
-stored_as_text!(Add, Close, Share, FloorRule, RankWeights);
+pub(super) use stored_as_text;
+
+stored_as_text!(Add, Busy, Close, Share, FloorRule, RankWeights);
 
 /// How many sites to open.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -94,6 +102,32 @@ impl FromStr for Share {
 impl fmt::Display for Share {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}%", (self.0 * 1e12).round() / 1e10)
+    }
+}
+
+/// The share of the time that a station is busy.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Busy {
+    Share(Share),
+    /// As the store's latest analysis of incidents found it.
+    Measured,
+}
+
+impl FromStr for Busy {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        if text == "measured" {
+            Ok(Busy::Measured)
+        } else {
+            text.parse().map(Busy::Share).map_err(|_| "write a share such as 30% or 0.3, or measured")
+        }
+    }
+}
+
+impl fmt::Display for Busy {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Busy::Share(share) = self { share.fmt(f) } else { f.write_str("measured") }
     }
 }
 

@@ -11,7 +11,13 @@ use rusqlite::types::{ToSqlOutput, ValueRef};
 use rusqlite::{Connection, ErrorCode, OpenFlags, ToSql};
 use std::path::{Path, PathBuf};
 
-const MIGRATIONS: [&str; FORMAT] = [include_str!("../../sql/geopackage/001_first_format.sql")];
+const MIGRATIONS: [&str; FORMAT] = [
+    include_str!("../../sql/geopackage/001_first_format.sql"),
+    include_str!("../../sql/geopackage/002_fronts.sql"),
+    include_str!("../../sql/geopackage/003_incidents.sql"),
+    include_str!("../../sql/geopackage/004_fleet.sql"),
+    include_str!("../../sql/geopackage/005_replanning.sql"),
+];
 const CONTAINER: &str = include_str!("../../sql/geopackage/container.sql");
 const REGISTER: &str = include_str!("../../sql/geopackage/register.sql");
 const INDEX: &str = include_str!("../../sql/geopackage/index.sql");
@@ -171,7 +177,7 @@ impl Backend for GeoPackage {
         let all = "SELECT name, type FROM sqlite_master WHERE type IN ('table', 'view')";
         let before = self.names(all)?;
         let identify = if before.is_empty() { IDENTIFY } else { "" };
-        self.with(|sqlite| sqlite.execute_batch(&format!("{identify} {CONTAINER} {}", MIGRATIONS[from])))?;
+        self.with(|sqlite| sqlite.execute_batch(&format!("{identify} {CONTAINER} {}\n", MIGRATIONS[from])))?;
         for (table, kind) in self.names(all)?.into_iter().filter(|made| !before.contains(made)) {
             for (_, shape) in
                 self.names(&format!("SELECT name, type FROM pragma_table_info('{table}') WHERE name = 'geom'"))?

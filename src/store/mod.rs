@@ -18,7 +18,7 @@ use crate::error::{Code, Error, Result};
 use crate::layer::{Kind, Layer, Schema, Value};
 
 /// The newest format. Each back end has one migration for each number up to it.
-const FORMAT: usize = 1;
+const FORMAT: usize = 5;
 /// How long a writer waits for another before it gives up.
 const PATIENCE: std::time::Duration = std::time::Duration::from_secs(30);
 
@@ -93,6 +93,7 @@ impl Store {
         let (transaction, format) = self.begin(true)?;
         for from in format..FORMAT {
             transaction.backend.migrate(from)?;
+            transaction.backend.query("UPDATE firesite_store SET format = $1", &[(from + 1).into()], &[])?;
         }
         Ok(transaction)
     }

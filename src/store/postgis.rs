@@ -10,7 +10,13 @@ use postgres::fallible_iterator::FallibleIterator;
 use postgres::types::{IsNull, ToSql, Type};
 use postgres::{Client, Row};
 
-const MIGRATIONS: [&str; FORMAT] = [include_str!("../../sql/postgis/001_first_format.sql")];
+const MIGRATIONS: [&str; FORMAT] = [
+    include_str!("../../sql/postgis/001_first_format.sql"),
+    include_str!("../../sql/postgis/002_fronts.sql"),
+    include_str!("../../sql/postgis/003_incidents.sql"),
+    include_str!("../../sql/postgis/004_fleet.sql"),
+    include_str!("../../sql/postgis/005_replanning.sql"),
+];
 const FIND_POSTGIS: &str = "SELECT extnamespace::regnamespace::text FROM pg_extension WHERE extname = 'postgis'";
 
 pub struct Postgis {

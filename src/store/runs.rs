@@ -7,6 +7,7 @@ use crate::layer::{Kind, Layer, Schema, Value};
 pub struct StoredRun {
     pub id: i64,
     pub created: String,
+    pub command: String,
     /// The run's JSON.
     pub summary: String,
 }
@@ -30,11 +31,11 @@ impl Transaction<'_> {
     }
 
     fn select_runs(&mut self, rest: &str, parameters: &[Value]) -> Result<Vec<StoredRun>> {
-        let sql = format!("SELECT id, created, summary FROM runs {rest}");
-        let rows = self.backend.query(&sql, parameters, &[Kind::Integer, Kind::Text, Kind::Text])?;
-        let runs = rows.into_iter().map(|row| match <[Value; 3]>::try_from(row) {
-            Ok([Value::Integer(id), Value::Text(created), Value::Text(summary)]) => {
-                Ok(StoredRun { id, created, summary })
+        let sql = format!("SELECT id, created, command, summary FROM runs {rest}");
+        let rows = self.backend.query(&sql, parameters, &[Kind::Integer, Kind::Text, Kind::Text, Kind::Text])?;
+        let runs = rows.into_iter().map(|row| match <[Value; 4]>::try_from(row) {
+            Ok([Value::Integer(id), Value::Text(created), Value::Text(command), Value::Text(summary)]) => {
+                Ok(StoredRun { id, created, command, summary })
             }
             _ => Err(Error::damaged_store("a stored run lacks a value")),
         });
@@ -61,12 +62,20 @@ impl Transaction<'_> {
         })
     }
 
+    /// The latest run of one of these commands.
+    pub fn latest_of(&mut self, commands: &[&str]) -> Result<Option<StoredRun>> {
+        let marks: Vec<String> = (1..=commands.len()).map(|number| format!("${number}")).collect();
+        let commands: Vec<Value> = commands.iter().map(|&command| command.into()).collect();
+        Ok(self
+            .select_runs(&format!("WHERE command IN ({}) ORDER BY id DESC LIMIT 1", marks.join(", ")), &commands)?
+            .pop())
+    }
+
     pub fn run_layer(&mut self, id: i64, schema: &'static Schema) -> Result<Layer> {
         self.backend.read(slice(&table(schema), id), schema)
     }
 
     pub fn delete_run(&mut self, id: i64, schemas: &[&Schema]) -> Result<()> {
-        self.run(Some(id))?;
         for schema in schemas {
             self.backend.query(&format!("DELETE FROM {} WHERE run_id = $1", table(schema)), &[id.into()], &[])?;
         }

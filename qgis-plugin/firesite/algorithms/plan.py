@@ -1,6 +1,6 @@
 """`firesite plan`"""
 
-from ..parameters.kinds import POLYGONS, Choice, Count, Field, File, Layer, Number, Several, Switch, Text, advanced
+from ..parameters.kinds import Choice, Count, Field, File, Number, Several, Switch, Text, advanced
 from ..parameters.shared import ANALYSIS, KEEPING, ROADS
 from ..results import figures, layers
 from .base import Command
@@ -25,8 +25,6 @@ CONSTRAINTS = advanced(
     Switch("spacing-existing", "Keep new sites that far from existing stations too"),
     File("station-matrix", "Costs between sites, to measure the spacing by", formats="CSV (*.csv)"),
     Several("floor", "Equity floors", "Such as North=80%@6min; South=70%. A share alone holds for every zone."),
-    Layer("zones", "Zones for the floors", "If empty, the zone field is the demand's.", shapes=[POLYGONS]),
-    Text("zone-field", "Field that names the zone", "Of the zones, or else of the demand."),
 )
 
 SEARCH = advanced(

@@ -124,6 +124,11 @@ GENERAL = advanced(
 )
 
 #: What follows the question, and what comes last, in every command that scores a layout.
-ANALYSIS = [*PLACES, OBJECTIVE, WITHIN, *INPUTS, *OBJECTIVE_DETAILS, *SERVICE, *COSTS]
+ZONES = advanced(
+    Layer("zones", "Zones", "If empty, the zone field is the demand's.", shapes=[POLYGONS]),
+    Text("zone-field", "Field that names the zone", "Of the zones, or else of the demand."),
+)
+
+ANALYSIS = [*PLACES, OBJECTIVE, WITHIN, *INPUTS, *OBJECTIVE_DETAILS, *SERVICE, *ZONES, *COSTS]
 KEEPING = [*advanced(CREDIT, *STORE), *GENERAL]
 # fmt: on

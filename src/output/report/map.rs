@@ -4,7 +4,7 @@ use super::Run;
 use super::charts::round_up;
 use super::paths::{View, WIDTH};
 use crate::ground::{LonLat, Xy};
-use crate::network::Link;
+use crate::network::{Link, Network};
 use crate::output::summary::{Site, SiteStatus};
 use crate::output::{layers, palette};
 use crate::units::Unit;
@@ -59,7 +59,7 @@ fn sheet(run: Run, view: &View, scenarios: &[&str]) -> Value {
         (scenario.to_owned(), widest_first.collect::<Value>())
     });
     let metres = round_up(view.metres_per_unit * WIDTH / 10.0);
-    let [streets, main_roads] = roads(run, view);
+    let [streets, main_roads] = roads(run.network, view);
     json!({
         "height": view.height,
         "bands": bands.collect::<serde_json::Map<_, _>>(),
@@ -74,8 +74,8 @@ fn sheet(run: Run, view: &View, scenarios: &[&str]) -> Value {
 }
 
 /// The streets, and the main roads: those faster than most.
-fn roads(run: Run, view: &View) -> [String; 2] {
-    let links = run.network.iter().flat_map(|network| &network.links).filter(|link| !link.tunnel);
+pub fn roads(network: Option<&Network>, view: &View) -> [String; 2] {
+    let links = network.iter().flat_map(|network| &network.links).filter(|link| !link.tunnel);
     let mut speeds: Vec<f64> = links.clone().map(Link::speed).collect();
     speeds.sort_by(f64::total_cmp);
     let usual = speeds.get(speeds.len() * 3 / 4).copied().unwrap_or(0.0);

@@ -2,9 +2,13 @@
 
 mod charts;
 mod finding;
+pub mod fleet;
+pub mod incidents;
 mod map;
 mod paths;
+mod standard;
 
+use super::record::Record;
 use super::summary::{SiteStatus, Summary};
 use super::template::render;
 use super::{layers, palette, text};
@@ -14,12 +18,14 @@ use crate::network::Network;
 use crate::text::{amount, percent};
 use serde_json::{Value, json};
 
-const TEMPLATES: [(&str, &str); 4] = [
-    ("page", include_str!("page.html")),
+/// What every page can extend, include or import.
+const SHARED: [(&str, &str); 4] = [
+    ("frame", include_str!("frame.html")),
     ("style", include_str!("style.css")),
     ("map", include_str!("map.html")),
     ("charts", include_str!("charts.html")),
 ];
+const TEMPLATES: [(&str, &str); 2] = [("page", include_str!("page.html")), ("standard", include_str!("standard.html"))];
 const WORST_PLACES: usize = 10;
 
 /// A run, whether just made or read from a store.
@@ -45,21 +51,25 @@ impl<'a> Run<'a> {
     }
 }
 
+/// Renders the first of some templates, which extends the frame. The record is there as `summary`.
+fn page(record: &dyn Record, templates: &[(&'static str, &'static str)], mut context: Value) -> Result<String> {
+    let plain = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+    let listed = |list: &Vec<Value>| list.iter().map(plain).collect::<Vec<_>>().join(", ");
+    let settings = record.head().settings.iter();
+    context["settings"] =
+        settings.map(|(flag, value)| json!([flag, value.as_array().map_or_else(|| plain(value), listed)])).collect();
+    context["summary"] = record.as_json()?;
+    context["version"] = env!("CARGO_PKG_VERSION").into();
+    context["colours"] = json!({ "new": palette::NEW, "existing": palette::EXISTING, "closed": palette::CLOSED });
+    context["headline"] = record.headline().into();
+    context["verdict"] = record.verdict().into();
+    render(&[templates, &SHARED].concat(), context)
+}
+
 pub fn report(run: Run) -> Result<String> {
     let summary = run.summary;
-    let plain = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
-    let settings = summary.settings.iter().map(|(flag, value)| {
-        (
-            flag,
-            value.as_array().map_or_else(|| plain(value), |list| list.iter().map(plain).collect::<Vec<_>>().join(", ")),
-        )
-    });
     let context = json!({
-        "summary": summary,
-        "version": env!("CARGO_PKG_VERSION"),
-        "colours": { "new": palette::NEW, "existing": palette::EXISTING, "closed": palette::CLOSED },
-        "headline": text::headline(summary),
-        "verdict": text::verdict(summary),
+        "standard": standard::section(run),
         "finding": finding::sentences(summary),
         "measure": finding::measure(summary.unit),
         "changed": summary.before().is_some(),
@@ -72,9 +82,8 @@ pub fn report(run: Run) -> Result<String> {
         "stations": stations(run),
         "worst": worst_places(run),
         "total": amount(summary.plan.metrics.total_weight),
-        "settings": settings.collect::<Vec<_>>(),
     });
-    render(&TEMPLATES, context)
+    page(summary, &TEMPLATES, context)
 }
 
 /// The new stations first, numbered as on the map.

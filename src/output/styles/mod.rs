@@ -1,7 +1,10 @@
 //! Default QGIS styles, as the table in which a GeoPackage holds them.
 
 mod faults;
+pub mod fleet;
+pub mod incidents;
 mod run;
+mod standard;
 
 pub use faults::for_check;
 pub use run::for_run;

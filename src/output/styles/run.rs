@@ -7,13 +7,14 @@ use crate::output::summary::{SiteStatus, Summary};
 use crate::output::{layers, palette};
 
 pub fn for_run(summary: &Summary) -> Result<Layer> {
-    table([
+    let styles = [
         (&layers::STATIONS, stations(summary)),
         (&layers::DEMAND, demand(summary)),
         (&layers::ALLOCATIONS, allocations(summary)),
         (&layers::COVERAGE, coverage(summary)),
         (&layers::DISTRICTS, Style::of([Symbol::outline("#4b2e6b", 0.35).rule("First-due district", "")])),
-    ])
+    ];
+    table(styles.into_iter().chain(super::standard::styles(summary)))
 }
 
 fn stations(summary: &Summary) -> Style {

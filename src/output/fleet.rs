@@ -1,0 +1,40 @@
+//! The results of `fleet`.
+
+use super::record::{Head, Record};
+use crate::error::{Error, Result};
+use crate::layer::{Layer, Schema};
+use crate::network::Network;
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct FleetSummary {
+    #[serde(flatten)]
+    pub head: Head,
+}
+
+impl Record for FleetSummary {
+    fn head(&self) -> &Head {
+        &self.head
+    }
+    fn head_mut(&mut self) -> &mut Head {
+        &mut self.head
+    }
+    fn schemas(&self) -> Vec<&'static Schema> {
+        Vec::new()
+    }
+    fn headline(&self) -> String {
+        String::new()
+    }
+    fn verdict(&self) -> Option<String> {
+        None
+    }
+    fn describe(&self) -> String {
+        String::new()
+    }
+    fn styles(&self) -> Result<Layer> {
+        Err(Error::internal("unfinished"))
+    }
+    fn report(&self, _: &[Layer], _: Option<&Network>) -> Result<String> {
+        Err(Error::internal("unfinished"))
+    }
+}

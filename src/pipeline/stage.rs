@@ -1,0 +1,150 @@
+//! Sets a scene up, from the inputs and the store or from a matrix, and publishes what a job makes of it.
+
+use super::costs::{Costs, Source};
+use super::given::{Others, study_on_matrix};
+use super::load::{Loaded, load, place_options};
+use super::options::{Analysis, CostOptions, Inputs, Oneway, set_flags};
+use super::publish::publish_run;
+use super::scene::{Scene, no_roads};
+use super::study::Study;
+use super::{Outcome, calibration, goal, snapping, stations};
+use crate::error::{Error, Result};
+use crate::input::read_places;
+use crate::layer::Layer;
+use crate::network::Snapper;
+use crate::output::record::Record;
+use crate::progress::{Journal, Stage};
+use crate::store::Store;
+use std::path::Path;
+
+/// Where a scene came from, and where its results go.
+pub struct Backstage<'a> {
+    pub store: Option<Store>,
+    /// On a matrix it holds the inputs' settings alone.
+    pub loaded: &'a Loaded,
+    analysis: &'a Analysis,
+}
+
+impl Backstage<'_> {
+    /// Adds the credits and the settings to a record, stores it and writes its files.
+    pub fn publish(
+        mut self,
+        record: &mut dyn Record,
+        layers: &[Layer],
+        options: &impl serde::Serialize,
+        journal: &Journal,
+    ) -> Result<Outcome> {
+        let (head, Analysis { credit, costs, outputs, .. }) = (record.head_mut(), self.analysis);
+        head.credits = [self.loaded.credits(), credit.clone()].concat();
+        head.settings = set_flags(&self.loaded.recipe.inputs).into_iter().chain(set_flags(options)).collect();
+        // A measurement is recorded as the figure that it stood for.
+        let resolved = set_flags(self.analysis).into_iter();
+        head.settings.extend(resolved.filter(|(flag, _)| flag == "busy" || set_flags(costs).contains_key(flag)));
+        publish_run(
+            record,
+            layers,
+            outputs,
+            self.store.as_mut(),
+            Some(self.loaded).filter(|_| costs.matrix.is_none()),
+            journal,
+        )
+    }
+}
+
+/// Reads what an analysis names, and hands its scene to a job.
+pub fn with_scene<T>(
+    analysis: &Analysis,
+    others: Others,
+    mut store: Option<Store>,
+    journal: &Journal,
+    job: impl FnOnce(Scene, Backstage) -> Result<T>,
+) -> Result<T> {
+    let (analysis, measured) = &calibration::resolve(analysis, store.as_mut())?;
+    // A slip in a limit is reported before anything is read.
+    goal::bands(analysis, journal)?;
+    let (mut loaded, snapper);
+    let mut scene = if let Some(matrix) = &analysis.costs.matrix {
+        loaded = Loaded::default();
+        loaded.recipe.inputs = analysis.inputs.clone();
+        Scene::on_matrix(matrix, analysis, others, journal)?
+    } else {
+        loaded = load(&analysis.inputs, store.as_mut(), journal)?;
+        snapper = snapper_for(&loaded, analysis, journal);
+        Scene::on_map(&loaded, snapper.as_ref(), analysis, others, journal)?
+    };
+    scene.study.defaults.extend_from_slice(measured);
+    job(scene, Backstage { store, loaded: &loaded, analysis })
+}
+
+/// None if there are no roads.
+pub fn snapper_for<'a>(loaded: &'a Loaded, analysis: &Analysis, journal: &Journal) -> Option<Snapper<'a>> {
+    journal.enter(Stage::Network);
+    snapping::snapper(&loaded.dataset, &loaded.recipe.inputs, analysis.costs.oneway == Oneway::Ignore)
+}
+
+impl<'a> Scene<'a> {
+    fn on_matrix(matrix: &Path, analysis: &'a Analysis, others: Others, journal: &Journal) -> Result<Scene<'a>> {
+        let Analysis { inputs, costs, .. } = analysis;
+        if *costs
+            != (CostOptions { matrix: costs.matrix.clone(), unreachable: costs.unreachable, ..CostOptions::default() })
+        {
+            return Err(Error::argument(
+                "the cost flags, such as --cost and --speed, do not apply to a --matrix",
+                "Leave them out.",
+            ));
+        }
+        let (study, columns) = study_on_matrix(matrix, inputs, others, journal)?;
+        let points = study.demand.rows.len();
+        Scene::new(study, Source::Given { columns, points }, inputs, analysis, journal)
+    }
+
+    pub fn on_map(
+        loaded: &Loaded,
+        snapper: Option<&'a Snapper<'a>>,
+        analysis: &'a Analysis,
+        others: Others,
+        journal: &Journal,
+    ) -> Result<Scene<'a>> {
+        let (dataset, inputs, options) = (&loaded.dataset, &loaded.recipe.inputs, &analysis.costs);
+        let routed = snapper.filter(|_| options.metric().is_none());
+        match routed {
+            Some(snapper) => snapping::warn_if_split(snapper.network, journal),
+            None if options.metric().is_none() => return Err(no_roads()),
+            None => {}
+        }
+        let mut study = Study::new(dataset, inputs, snapper, journal)?;
+        match others {
+            Others::Candidates => study.choose_candidates(dataset, inputs, snapper, journal)?,
+            Others::Only(Some(with)) => study.set_candidates(
+                read_places("--with", with, place_options(inputs, "", &None, "new"), journal)?,
+                journal,
+            ),
+            Others::Only(None) => {}
+        }
+        let located = snapping::locate(&mut study, inputs, routed, journal)?;
+        Scene::new(study, Costs::on_map(options, routed, located), inputs, analysis, journal)
+    }
+
+    /// `in_force` are the inputs' settings, with those that the store remembers.
+    fn new(
+        mut study: Study,
+        source: Source<'a>,
+        in_force: &Inputs,
+        analysis: &'a Analysis,
+        journal: &Journal,
+    ) -> Result<Scene<'a>> {
+        let (weights, loads) = (study.weights(), stations::loads(&study, in_force, journal)?);
+        let capacities = stations::capacities(&study, in_force, analysis)?;
+        if capacities.is_some() && analysis.inputs.capacity_field.is_none() && in_force.capacity_field.is_some() {
+            study
+                .defaults
+                .push("capacities from the --capacity-field that the store remembers; an empty one clears it.".into());
+        }
+        let cutoff =
+            analysis.service.cutoff.map(|limit| analysis.costs.convert("--cutoff", limit, journal)).transpose()?;
+        let costs = Costs::new(source, &stations::turnouts(&study, analysis, journal)?, cutoff);
+        let bands = goal::bands(analysis, journal)?;
+        let objective = goal::objective(analysis, &bands, &weights, study.sites().len(), &mut study.defaults, journal)?;
+        Ok(Scene { study, costs, analysis, bands, objective, weights, loads, capacities })
+    }
+}
