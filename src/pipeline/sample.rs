@@ -13,18 +13,23 @@ pub fn sample(folder: &Path, size: Size, seed: u64, journal: &Journal) -> Result
     std::fs::create_dir_all(folder).map_err(|error| Error::cannot_write(folder, error))?;
     let (config, notice) = (folder.join("firesite.toml"), folder.join("README.txt"));
     let texts = [(&config, CONFIG), (&notice, NOTICE)];
-    if let Some((path, _)) =
-        texts.iter().find(|(path, text)| std::fs::read(path).is_ok_and(|held| held != text.as_bytes()))
-    {
-        return Err(Error::new(
-            Code::CannotWrite,
-            format!("{} is not the sample's own", path.display()),
-            "Use an empty folder.",
-        ));
+    let edited = texts.iter().find(|(path, text)| std::fs::read(path).is_ok_and(|held| held != text.as_bytes()));
+    if let Some((path, _)) = edited {
+        return Err(not_ours(path));
     }
     let mut drafts = texts.iter().map(|(path, text)| Draft::of_text(path, text)).collect::<Result<Vec<_>>>()?;
     journal.enter(Stage::Write);
-    for layer in invent(size, seed) {
+    let town = invent(size, seed);
+    for (name, text) in &town.files {
+        // These differ with the size and the seed, so it is the notice beside them that marks them as the sample's.
+        let path = folder.join(name);
+        let starts_alike = |held: Vec<u8>| text.lines().next().is_some_and(|first| held.starts_with(first.as_bytes()));
+        if std::fs::read(&path).is_ok_and(|held| !(notice.exists() && starts_alike(held))) {
+            return Err(not_ours(&path));
+        }
+        drafts.push(Draft::of_text(&path, text)?);
+    }
+    for layer in town.layers {
         let path = folder.join(format!("{}.gpkg", layer.schema.name));
         check_destination(&path, &[layer.schema], &mut Guard::default())?;
         drafts.push(draft_layers(&path, &[layer], None, journal)?);
@@ -36,4 +41,8 @@ pub fn sample(folder: &Path, size: Size, seed: u64, journal: &Journal) -> Result
         config.display()
     );
     Ok(outcome)
+}
+
+fn not_ours(path: &Path) -> Error {
+    Error::new(Code::CannotWrite, format!("{} is not the sample's own", path.display()), "Use an empty folder.")
 }

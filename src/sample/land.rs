@@ -4,6 +4,8 @@ use crate::ground::{LonLat, Xy, metres_per_degree};
 
 /// The side of a block, in metres.
 const BLOCK: f64 = 150.0;
+/// In square kilometres.
+pub const BLOCK_AREA: f64 = BLOCK * BLOCK / 1e6;
 /// Every so many streets, one is a main road.
 pub const MAIN: i32 = 6;
 

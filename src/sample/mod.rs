@@ -1,10 +1,11 @@
 //! A made-up town to try firesite on: a river with few bridges, one-ways, a motorway and an island.
 
 mod land;
+mod service;
 
 use crate::layer::Kind::{Integer, Real, Text};
 use crate::layer::{Feature, Geometry, Layer, Schema, Shape, row};
-use land::{Corner, Land, MAIN};
+use land::{BLOCK_AREA, Corner, Land, MAIN};
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -17,13 +18,29 @@ const ROADS: Schema = Schema {
     shape: Shape::Line,
     fields: &[("id", Integer), ("name", Text), ("class", Text), ("oneway", Integer), ("speed", Real)],
 };
-const STATIONS: Schema = Schema { name: "stations", shape: Shape::Point, fields: &[("id", Text), ("name", Text)] };
+const STATIONS: Schema = Schema {
+    name: "stations",
+    shape: Shape::Point,
+    fields: &[("id", Text), ("name", Text), ("capacity", Integer), ("crew", Integer), ("units", Integer)],
+};
 const CANDIDATES: Schema =
     Schema { name: "candidates", shape: Shape::Point, fields: &[("id", Text), ("name", Text), ("price", Real)] };
 const DEMAND: Schema = Schema {
     name: "demand",
     shape: Shape::Point,
-    fields: &[("id", Text), ("name", Text), ("population", Real), ("zone", Text)],
+    fields: &[
+        ("id", Text),
+        ("name", Text),
+        ("population", Real),
+        ("zone", Text),
+        ("density", Real),
+        ("engine_day", Real),
+        ("engine_night", Real),
+        ("ladder_day", Real),
+        ("ladder_night", Real),
+        ("rescue_day", Real),
+        ("rescue_night", Real),
+    ],
 };
 const WATER: Schema = Schema { name: "water", shape: Shape::Area, fields: &[("name", Text)] };
 
@@ -46,12 +63,23 @@ pub enum Size {
     Region,
 }
 
-/// The roads, stations, demand, candidates and water.
-pub fn invent(size: Size, seed: u64) -> [Layer; 5] {
+pub struct Town {
+    /// The roads, stations, demand, candidates and water.
+    pub layers: [Layer; 5],
+    /// The fire service's files, each with its name.
+    pub files: [(&'static str, String); 3],
+}
+
+struct Block {
+    corner: Corner,
+    people: f64,
+}
+
+pub fn invent(size: Size, seed: u64) -> Town {
     let (radius, stations, demand, candidates) = match size {
         Size::Town => (24, 4, 1200, 150),
         Size::City => (137, 10, 10_000, 500),
-        Size::Region => (433, 100, 100_000, 5000),
+        Size::Region => (438, 100, 100_000, 5000),
     };
     let (land, mut random) = (Land { radius }, ChaCha8Rng::seed_from_u64(seed));
     let corners: Vec<Corner> = land.corners().collect();
@@ -66,6 +94,7 @@ pub fn invent(size: Size, seed: u64) -> [Layer; 5] {
 
     let mut blocks: Vec<Corner> = corners.choose_multiple(&mut random, demand).copied().collect();
     blocks.sort_unstable();
+    let mut peopled = Vec::new();
     let demand = blocks.into_iter().zip(1_u32..).map(|(corner, number)| {
         let zone = if land.is_island(corner) {
             "Island"
@@ -75,7 +104,11 @@ pub fn invent(size: Size, seed: u64) -> [Layer; 5] {
             "South"
         };
         let people = (density(&land, corner) * random.random_range(0.5..1.5)).round();
-        row!(beside(corner, &mut random); format!("B{number}"), address(corner), people, zone)
+        let block = Block { corner, people };
+        let [engine, ladder, rescue] = service::needs(&block);
+        peopled.push(block);
+        row!(beside(corner, &mut random); format!("B{number}"), address(corner), people, zone, (people / BLOCK_AREA).round(),
+            engine[0], engine[1], ladder[0], ladder[1], rescue[0], rescue[1])
     });
     let demand = Layer::new(&DEMAND, demand);
 
@@ -96,15 +129,20 @@ pub fn invent(size: Size, seed: u64) -> [Layer; 5] {
     ];
     let old = old.map(|(name, corner)| (name.to_owned(), corner)).into_iter();
     let later = sites.iter().rev().map(|&corner| (address(corner), corner));
-    let stations = old
-        .chain(later)
-        .take(stations)
-        .zip(1_u32..)
-        .map(|((name, corner), number)| row!(beside(corner, &mut random); format!("S{number}"), name));
-
+    let (names, homes): (Vec<String>, Vec<Corner>) = old.chain(later).take(stations).unzip();
+    let rows = names.into_iter().zip(&homes).enumerate().map(|(index, (name, &corner))| {
+        let [capacity, crew, units] = service::strength(index);
+        row!(beside(corner, &mut random); format!("S{}", index + 1), name, capacity, crew, units)
+    });
     let water =
         land.water().into_iter().zip(["River", "Sea"]).map(|(rings, name)| row!(Geometry::Area(vec![rings]); name));
-    [roads, Layer::new(&STATIONS, stations), demand, candidates, Layer::new(&WATER, water)]
+    let layers = [roads, Layer::new(&STATIONS, rows), demand, candidates, Layer::new(&WATER, water)];
+    let files = [
+        ("fleet.toml", service::fleet_file(stations)),
+        ("allocation.csv", service::allocation_file(stations)),
+        ("incidents.csv", service::dispatch_log(&land, &peopled, &homes, &mut random)),
+    ];
+    Town { layers, files }
 }
 
 /// The people in a block: most in the centre, and in two new quarters.
