@@ -35,6 +35,7 @@ pub enum Code {
     Infeasible,
     StoreUnavailable,
     StoreBusy,
+    Alert,
     Cancelled,
 }
 
@@ -44,6 +45,7 @@ impl Code {
             Code::Internal => 1,
             Code::Infeasible => 3,
             Code::StoreUnavailable | Code::StoreBusy => 4,
+            Code::Alert => 5,
             Code::Cancelled => 130,
             _ => 2,
         }
@@ -139,6 +141,9 @@ pub enum Caution {
     CheckStandard,
     DoubtfulFleet,
     PartialFront,
+    UnmatchedClosure,
+    BrokenRestrictions,
+    NotComparable,
 }
 
 /// Something that the user should know before trusting the result.

@@ -14,6 +14,7 @@ mod input;
 mod interrupt;
 mod layer;
 mod matrix;
+mod memory;
 mod model;
 mod network;
 mod output;

@@ -122,6 +122,7 @@ impl From<InputFlags> for Inputs {
             level_field: roads.level_field,
             class_field: roads.class_field,
             no_stopping: roads.no_stopping,
+            ..RoadFields::default()
         };
         Inputs {
             roads: flags.roads,

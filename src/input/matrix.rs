@@ -1,7 +1,8 @@
-//! A cost matrix from CSV, wide or long.
+//! A cost matrix from a table, wide or long.
 
 use super::fields::position;
 use super::numbers::read_number;
+use super::source::Source;
 use super::table::read_table;
 use crate::error::{Code, Error, Result};
 use crate::matrix::Column;
@@ -73,8 +74,11 @@ impl<'a> Ids<'a> {
 }
 
 pub fn read_matrix(flag: &str, path: &Path, journal: &Journal) -> Result<GivenMatrix> {
-    let table = read_table(flag, path, journal)?;
-    let label = format!("{flag} {}", path.display());
+    let source: Source = path
+        .to_string_lossy()
+        .parse()
+        .map_err(|remedy| Error::argument(format!("{flag} {} is no source", path.display()), remedy))?;
+    let (table, label) = (read_table(flag, &source, journal)?, source.label(flag));
     let fault =
         |code, line: u64, fault: String, remedy| Error::new(code, format!("{label}, line {line}: {fault}"), remedy);
     let cost = |line: u64, cell: &str| {
@@ -96,13 +100,13 @@ pub fn read_matrix(flag: &str, path: &Path, journal: &Journal) -> Result<GivenMa
         .iter()
         .find_map(|names| names.iter().map(|name| position(&table.header, name)).collect::<Option<Vec<_>>>());
     if let Some(&[site, point, value]) = long.as_deref() {
-        for (line, row) in &table.rows {
+        for row in table.rows() {
             if row[site].is_empty() || row[point].is_empty() {
-                return Err(no_id(*line));
+                return Err(no_id(row.line));
             }
-            let (site, point) = (sites.number(&row[site]), demand.number(&row[point]));
+            let (site, point) = (sites.number(row.get(site)), demand.number(row.get(point)));
             pairs.resize(sites.names.len(), Vec::new());
-            pairs[site].extend(cost(*line, &row[value])?.map(|cost| (point, cost)));
+            pairs[site].extend(cost(row.line, &row[value])?.map(|cost| (point, cost)));
         }
         for (site, pairs) in sites.names.iter().zip(&mut pairs) {
             pairs.sort_by_key(|pair| pair.0);
@@ -121,10 +125,10 @@ pub fn read_matrix(flag: &str, path: &Path, journal: &Journal) -> Result<GivenMa
                 cause,
                 "Name them site,demand,cost, or have one column of ids and then only sites.",
             ));
-        } else if let Some((line, _)) = table.rows.iter().find(|(_, row)| is_among(TOTALS, &row[0])) {
+        } else if let Some(row) = table.rows().find(|row| is_among(TOTALS, &row[0])) {
             return Err(fault(
                 Code::BadValue,
-                *line,
+                row.line,
                 "this is a row of totals, not a demand point".into(),
                 "Remove it.",
             ));
@@ -137,16 +141,16 @@ pub fn read_matrix(flag: &str, path: &Path, journal: &Journal) -> Result<GivenMa
             }
         }
         pairs.resize(sites.names.len(), Vec::new());
-        for (point, (line, row)) in table.rows.iter().enumerate() {
+        for (point, row) in table.rows().enumerate() {
             if row[0].is_empty() {
-                return Err(no_id(*line));
-            } else if demand.number(&row[0]) != point {
-                let mut error = twice(*line, format!("demand '{}'", &row[0]));
+                return Err(no_id(row.line));
+            } else if demand.number(row.get(0)) != point {
+                let mut error = twice(row.line, format!("demand '{}'", &row[0]));
                 error.remedy += " If each row is one pair, name the columns site,demand,cost.";
                 return Err(error);
             }
-            for (pairs, cell) in pairs.iter_mut().zip(row.iter().skip(1)) {
-                pairs.extend(cost(*line, cell)?.map(|cost| (point, cost)));
+            for (pairs, cell) in pairs.iter_mut().zip(row.cells().skip(1)) {
+                pairs.extend(cost(row.line, cell)?.map(|cost| (point, cost)));
             }
         }
     }

@@ -2,9 +2,11 @@
 
 mod areas;
 mod crs;
+mod encoding;
 mod fields;
 pub mod fleet;
 pub mod incidents;
+mod list;
 mod matrix;
 mod numbers;
 pub mod osm;
@@ -17,10 +19,11 @@ mod table;
 mod vector;
 
 pub use areas::read_areas;
+pub use encoding::read_text;
 pub use fields::Fields;
+pub use list::read_numbers;
 pub use matrix::{GivenMatrix, read_matrix};
 pub use places::{PlaceOptions, read_places};
 pub use raster::read_raster;
-pub use roads::{RoadFields, SpeedUnit, read_roads};
+pub use roads::{RoadFields, SpeedUnit, TimeUnit, read_roads};
 pub use source::Source;
-pub use table::{read_numbers, read_text};

@@ -29,6 +29,16 @@ pub enum SpeedUnit {
     Mph,
 }
 
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, strum::EnumString, strum::VariantNames)]
+#[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "lowercase")]
+pub enum TimeUnit {
+    #[default]
+    S,
+    Min,
+    H,
+}
+
 /// How to read a layer of centre lines.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, rename_all = "kebab-case")]
@@ -39,6 +49,9 @@ pub struct RoadFields {
     pub speed_field: Option<String>,
     pub speed_unit: Option<SpeedUnit>,
     pub default_speed: Option<f64>,
+    /// One field for both directions, or one along the line and one against it.
+    pub travel_time_field: Vec<String>,
+    pub travel_time_unit: Option<TimeUnit>,
     /// One field for the whole line, or one for each end.
     pub level_field: Vec<String>,
     pub class_field: Option<String>,

@@ -2,6 +2,7 @@
 
 use crate::error::{Code, Error, Result};
 use crate::secret::redact;
+use crate::text::{choose_from, some_of};
 use serde::{Deserialize, Serialize};
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -15,6 +16,8 @@ pub struct Source {
     pub(super) layer: Option<String>,
     pub(super) layer_index: Option<usize>,
     pub(super) subset: Option<String>,
+    /// The code page of a text table or a Shapefile that does not state its own.
+    pub(super) encoding: Option<String>,
 }
 
 impl Source {
@@ -52,6 +55,7 @@ impl Source {
         let options = [
             ("layername", self.layer.clone()),
             ("layerid", self.layer_index.map(|index| index.to_string())),
+            ("encoding", self.encoding.clone()),
             ("subset", self.subset.clone()),
         ];
         let options = options.into_iter().filter_map(|(key, value)| Some(format!("|{key}={}", value?)));
@@ -62,6 +66,25 @@ impl Source {
         match self.path() {
             Some(path) if !path.exists() => Err(missing_file(flag, path)),
             _ => Ok(()),
+        }
+    }
+
+    /// The one of a file's layers or sheets that is meant.
+    pub(super) fn choose_layer(&self, label: &str, names: &[String]) -> Result<String> {
+        let missing =
+            |cause: String, remedy: String| Error::new(Code::MissingLayer, format!("{label} {cause}"), remedy);
+        let absent = |name: &str| missing(format!("has no layer '{name}'"), choose_from(name, names));
+        match (&self.layer, self.layer_index, names) {
+            (Some(name), ..) => {
+                super::fields::position(names, name).map(|index| names[index].clone()).ok_or_else(|| absent(name))
+            }
+            (_, Some(index), _) => names.get(index).cloned().ok_or_else(|| absent(&index.to_string())),
+            (.., [only]) => Ok(only.clone()),
+            (.., []) => Err(missing("holds no layer".into(), "Check the file, or your rights to its tables.".into())),
+            (.., [first, ..]) => {
+                let cause = format!("holds several layers: {}", some_of(names));
+                Err(missing(cause, format!("Choose one by adding |layername={first}.")))
+            }
         }
     }
 
@@ -81,19 +104,26 @@ pub(super) fn unreadable(label: &str, reason: impl fmt::Display) -> Error {
     Error::new(Code::UnreadableFile, format!("{label} cannot be read: {reason}"), remedy)
 }
 
+pub(super) fn bad_filter(label: &str, fields: &[String], error: impl std::fmt::Display) -> Error {
+    let cause = format!("{label}: the filter is wrong: {}", crate::gdal_log::explain(error));
+    Error::argument(cause, format!("Write it as an SQL condition on the fields {}.", fields.join(", ")))
+}
+
 impl FromStr for Source {
     type Err = String;
 
     fn from_str(text: &str) -> std::result::Result<Self, String> {
         // A filter is SQL, and may hold `||`: it ends only at another known option.
-        let mut starts: Vec<usize> = ["|layername=", "|layerid=", "|subset=", "|geometrytype=", "|uniqueGeometryType="]
-            .iter()
-            .filter_map(|option| text.find(option))
-            .collect();
+        let mut starts: Vec<usize> =
+            ["|layername=", "|layerid=", "|subset=", "|encoding=", "|geometrytype=", "|uniqueGeometryType="]
+                .iter()
+                .filter_map(|option| text.find(option))
+                .collect();
         starts.sort_unstable();
         starts.push(text.len());
         let location = &text[..starts[0]];
-        let mut source = Source { location: location.to_owned(), layer: None, layer_index: None, subset: None };
+        let mut source =
+            Source { location: location.to_owned(), layer: None, layer_index: None, subset: None, encoding: None };
         for range in starts.windows(2) {
             match text[range[0] + 1..range[1]].split_once('=') {
                 Some(("layername", name)) => source.layer = Some(name.to_owned()),
@@ -101,6 +131,11 @@ impl FromStr for Source {
                     source.layer_index = Some(index.parse().map_err(|_| "layerid is a number")?)
                 }
                 Some(("subset", filter)) if !filter.trim().is_empty() => source.subset = Some(filter.to_owned()),
+                Some(("encoding", name)) => {
+                    let known =
+                        super::encoding::named(name).ok_or("name the encoding like 1250, windows-1250 or utf-8")?;
+                    source.encoding = Some(known.name().to_owned());
+                }
                 _ => {}
             }
         }
@@ -108,7 +143,7 @@ impl FromStr for Source {
             return Err("name a file or a connection".into());
         }
         if location.contains('|') && source.path().is_some_and(|path| !path.exists()) {
-            return Err("after '|' write layername=… or subset=…".into());
+            return Err("after '|' write layername=…, subset=… or encoding=…".into());
         }
         Ok(source)
     }

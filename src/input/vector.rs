@@ -3,14 +3,14 @@
 use super::crs::{Reprojection, WGS84};
 use super::fields::first_of;
 use super::numbers::read_number;
-use super::source::{Source, unreadable};
-use super::table::{Table, read_table};
+use super::source::{Source, bad_filter, unreadable};
+use super::table::{Row, Table, is_table, read_table};
 use crate::error::{Code, Error, Result};
 use crate::gdal_log;
 use crate::progress::Journal;
-use crate::text::{choose_from, some_of};
+use crate::text::some_of;
 use gdal::spatial_ref::SpatialRef;
-use gdal::vector::{FieldValue, LayerAccess, OGRFieldType, OGRwkbGeometryType};
+use gdal::vector::{FieldValue, LayerAccess, OGRwkbGeometryType};
 use gdal::{Dataset, DatasetOptions, GdalOpenFlags};
 
 /// One feature. Its geometry is still in the layer's own coordinates.
@@ -37,9 +37,10 @@ impl Vector {
         source.require_file(flag)?;
         gdal_log::listen();
         let label = source.label(flag);
-        let mut vector = match source.path().filter(|_| source.has_extension(&["csv", "tsv", "txt"])) {
-            Some(path) => Vector::from_table(label, read_table(flag, path, journal)?, source)?,
-            None => Vector::from_gdal(label, source, wanted)?,
+        let mut vector = if is_table(source) {
+            Vector::from_table(label, read_table(flag, source, journal)?)
+        } else {
+            Vector::from_gdal(label, source, wanted)?
         };
         if vector.records.is_empty() {
             let remedy = "Check the layer's name and its filter.";
@@ -59,58 +60,11 @@ impl Vector {
         Reprojection::new(&self.label, self.crs.clone(), fallback)
     }
 
-    fn from_table(label: String, table: Table, source: &Source) -> Result<Vector> {
-        let records = table.rows.iter().zip(1..).map(|((_, row), fid)| Record {
-            fid,
-            values: row.iter().map(str::to_owned).collect(),
-            geometry: None,
-        });
-        let records = records.collect();
-        let mut vector = Vector {
-            label,
-            fields: table.header,
-            decimal_mark: table.decimal_mark,
-            records,
-            crs: None,
-            in_degrees: false,
-        };
-        if let Some(filter) = &source.subset {
-            let kept = vector.matching(filter).map_err(|error| bad_filter(&vector.label, &vector.fields, error))?;
-            vector.records.retain(|record| kept.binary_search(&record.fid).is_ok());
-        }
-        Ok(vector)
-    }
-
-    /// The rows of a text table that pass a filter, judged by GDAL as for any other layer.
-    fn matching(&self, filter: &str) -> gdal::errors::Result<Vec<u64>> {
-        let driver = gdal::DriverManager::get_driver_by_name("Memory")
-            .or_else(|_| gdal::DriverManager::get_driver_by_name("MEM"));
-        let mut dataset = driver?.create_vector_only("")?;
-        let mut layer = dataset.create_layer(Default::default())?;
-        let number = |cell: &str| read_number(cell, self.decimal_mark);
-        let is_code = |cell: &str| matches!(cell.as_bytes(), [b'0', b'0'..=b'9', ..]);
-        let numeric: Vec<bool> = (0..self.fields.len())
-            .map(|index| {
-                self.records.iter().all(|row| number(&row.values[index]).is_ok() && !is_code(&row.values[index]))
-            })
-            .collect();
-        for (name, &numeric) in self.fields.iter().zip(&numeric) {
-            layer
-                .create_defn_fields(&[(name, if numeric { OGRFieldType::OFTReal } else { OGRFieldType::OFTString })])?;
-        }
-        for record in &self.records {
-            let mut feature = gdal::vector::Feature::new(layer.defn())?;
-            for (index, cell) in record.values.iter().enumerate() {
-                match number(cell) {
-                    Ok(Some(number)) if numeric[index] => feature.set_field_double(index, number)?,
-                    _ if numeric[index] || cell.is_empty() => {}
-                    _ => feature.set_field_string(index, cell)?,
-                }
-            }
-            feature.create(&layer)?;
-        }
-        layer.set_attribute_filter(filter)?;
-        Ok(layer.features().filter_map(|feature| Some(feature.fid()? + 1)).collect())
+    fn from_table(label: String, table: Table) -> Vector {
+        let record =
+            |row: Row| Record { fid: row.number, values: row.cells().map(str::to_owned).collect(), geometry: None };
+        let records = table.rows().map(record).collect();
+        Vector { label, fields: table.header, decimal_mark: table.decimal_mark, records, crs: None, in_degrees: false }
     }
 
     fn from_gdal(label: String, source: &Source, wanted: impl Fn(&str) -> bool) -> Result<Vector> {
@@ -186,29 +140,6 @@ pub fn open(source: &Source, kind: GdalOpenFlags) -> std::result::Result<Dataset
     Dataset::open_ex(location, options()).map_err(gdal_log::explain)
 }
 
-fn choose_layer<'a>(dataset: &'a Dataset, source: &Source, label: &str) -> Result<gdal::vector::Layer<'a>> {
-    let names = || dataset.layers().map(|layer| layer.name()).filter(|name| name != "layer_styles").collect::<Vec<_>>();
-    let missing = |cause: String, remedy: String| Error::new(Code::MissingLayer, format!("{label} {cause}"), remedy);
-    let name = match (&source.layer, source.layer_index) {
-        (Some(name), _) => name.clone(),
-        (None, Some(index)) => dataset.layer(index).map_or(index.to_string(), |layer| layer.name()),
-        (None, None) => match &names()[..] {
-            [only] => only.clone(),
-            [] => return Err(missing("holds no layer".into(), "Check the file, or your rights to its tables.".into())),
-            several => {
-                let cause = format!("holds several layers: {}", some_of(several));
-                return Err(missing(cause, format!("Choose one by adding |layername={}.", several[0])));
-            }
-        },
-    };
-    dataset.layer_by_name(&name).map_err(|_| missing(format!("has no layer '{name}'"), choose_from(&name, &names())))
-}
-
-fn bad_filter(label: &str, fields: &[String], error: impl std::fmt::Display) -> Error {
-    let cause = format!("{label}: the filter is wrong: {}", gdal_log::explain(error));
-    Error::argument(cause, format!("Write it as an SQL condition on the fields {}.", fields.join(", ")))
-}
-
 /// A field as text. Real numbers keep every digit, which GDAL's own formatting would not.
 fn text(feature: &gdal::vector::Feature, index: usize) -> String {
     match feature.field(index) {
@@ -242,6 +173,16 @@ fn plain_geometry(geometry: &gdal::vector::Geometry) -> gdal::errors::Result<Opt
         wkb
     };
     gdal::vector::Geometry::from_wkb(&wkb)?.to_geo().map(Some)
+}
+
+fn choose_layer<'a>(dataset: &'a Dataset, source: &Source, label: &str) -> Result<gdal::vector::Layer<'a>> {
+    // A database opens tables by name that it does not list.
+    if let Some(layer) = source.layer.as_ref().and_then(|name| dataset.layer_by_name(name).ok()) {
+        return Ok(layer);
+    }
+    let names = dataset.layers().map(|layer| layer.name());
+    let names: Vec<String> = names.filter(|name| name != "layer_styles" || source.layer_index.is_some()).collect();
+    dataset.layer_by_name(&source.choose_layer(label, &names)?).map_err(|error| unreadable(label, error))
 }
 
 /// The points, lines and polygons that a geometry is made of.

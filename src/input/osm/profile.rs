@@ -1,8 +1,8 @@
 //! What OSM's tags mean to a fire engine.
 
 use crate::error::{Code, Error, Result};
+use crate::input::encoding::read_text;
 use crate::input::roads::{SpeedUnit, read_speed};
-use crate::input::table::read_text;
 use crate::model::{Level, Road};
 use crate::progress::Journal;
 use serde::Deserialize;
