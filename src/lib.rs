@@ -24,6 +24,8 @@ mod sample;
 mod secret;
 mod siting;
 mod store;
+#[cfg(test)]
+mod testing;
 mod text;
 mod units;
 

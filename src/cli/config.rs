@@ -1,7 +1,7 @@
 //! `--config`: a TOML file's keys become the flags that the command line leaves out.
 
 use crate::error::{Code, Error, Result};
-use crate::pipeline::{Address, Source, read_text};
+use crate::pipeline::{Address, Source, read_text, toml_fault};
 use crate::progress::Journal;
 use crate::text::closest;
 use clap::parser::ValueSource;
@@ -28,9 +28,8 @@ pub fn apply(mut arguments: Vec<OsString>, command: Command) -> Result<Vec<OsStr
     let terminal = super::Terminal::new(super::Progress::None);
     let text = read_text("--config", path, &Journal::new(&terminal))?;
     let table: toml::Table = text.parse().map_err(|error: toml::de::Error| {
-        let line = error.span().map_or(0, |span| text[..span.start].matches('\n').count()) + 1;
         bad(
-            format!("line {line}: {}", error.message().trim()),
+            toml_fault(&text, &error),
             r#"Write each line as key = "value", with 'single quotes' round a Windows path."#,
         )
     })?;

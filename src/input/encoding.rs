@@ -32,6 +32,12 @@ pub fn read_text(flag: &str, path: &Path, journal: &Journal) -> Result<String> {
     Ok(text)
 }
 
+/// What is wrong with a TOML file, on one line.
+pub fn toml_fault(text: &str, error: &toml::de::Error) -> String {
+    let before = error.span().and_then(|span| text.get(..span.start)).unwrap_or_default();
+    format!("line {}: {}", before.matches('\n').count() + 1, error.message().trim())
+}
+
 /// An encoding by its usual name, or by its number as a Windows code page.
 pub fn named(name: &str) -> Option<&'static Encoding> {
     let number = name.to_lowercase().trim_start_matches(|c: char| !c.is_ascii_digit()).parse();

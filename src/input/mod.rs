@@ -19,7 +19,7 @@ mod table;
 mod vector;
 
 pub use areas::read_areas;
-pub use encoding::read_text;
+pub use encoding::{read_text, toml_fault};
 pub use fields::Fields;
 pub use list::read_numbers;
 pub use matrix::{GivenMatrix, read_matrix};

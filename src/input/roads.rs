@@ -100,12 +100,6 @@ pub fn read_roads(
         let remedy = "Write --oneway-codes ALONG,AGAINST,BOTH, and --level-field LEVEL or FROM,TO.";
         return Err(Error::argument("--oneway-codes takes three codes, and --level-field one or two fields", remedy));
     }
-    if source.has_extension(&["osm"]) && source.layer.is_none() {
-        return Err(Error::argument(
-            format!("{} is OSM XML", source.label("--roads")),
-            "Convert it to PBF, as with `osmium cat map.osm -o map.osm.pbf`.",
-        ));
-    }
     let named = [&options.oneway_field, &options.speed_field, &options.class_field].into_iter().flatten();
     let named = named.chain(&options.level_field).map(String::as_str);
     let wanted: Vec<String> =
@@ -182,7 +176,7 @@ pub fn read_roads(
         }
     }
     if roads.is_empty() {
-        let remedy = "Give a layer of centre lines, or an OSM PBF file.";
+        let remedy = "Give a layer of centre lines, or an OSM extract.";
         return Err(Error::new(Code::EmptyInput, format!("{label} has no lines that can be driven"), remedy));
     }
     warn_skipped(journal, label, &no_line, "with no line");

@@ -35,7 +35,7 @@ impl Loaded {
     pub fn credits(&self) -> Vec<String> {
         let Dataset { stations, demand, .. } = &self.dataset;
         let from_osm = [stations, demand].into_iter().flatten().any(|places| places.origin == Origin::Osm);
-        let from_osm = from_osm || self.recipe.inputs.roads.as_ref().is_some_and(Source::is_pbf);
+        let from_osm = from_osm || self.recipe.inputs.roads.as_ref().is_some_and(Source::is_osm);
         from_osm.then(|| osm::CREDIT.to_owned()).into_iter().collect()
     }
 
@@ -169,7 +169,7 @@ fn merge(named: &Inputs, old: &Inputs, journal: &Journal) -> Result<Inputs> {
 /// Reads and joins the roads. An OSM extract also supplies the stations and demand that no layer does.
 fn read_network(source: &Source, named: &Inputs, dataset: &mut Dataset, journal: &Journal) -> Result<()> {
     let RoadOptions { fields, profile, tolerance, join_crossings } = &named.road_options;
-    let roads = if source.is_pbf() {
+    let roads = if source.is_osm() {
         if *fields != RoadFields::default() {
             let cause = "the road field flags are for layers, and --roads is an OSM extract";
             return Err(Error::argument(cause, "Leave them out; --profile says what OSM's tags mean."));

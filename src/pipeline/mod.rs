@@ -47,7 +47,7 @@ pub use syntax::{Add, Busy, Close, FloorRule, RankWeights, Share};
 pub use zones::ZoneOptions;
 
 pub use crate::input::osm::FIRE_ENGINE;
-pub use crate::input::{RoadFields, Source, SpeedUnit, read_text};
+pub use crate::input::{RoadFields, Source, SpeedUnit, read_text, toml_fault};
 pub use crate::sample::Size;
 pub use crate::store::Address;
 

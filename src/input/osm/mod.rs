@@ -1,13 +1,17 @@
 //! Roads, fire stations and buildings from an OpenStreetMap extract.
 
+mod object;
+mod pbf;
 mod profile;
 mod scan;
+mod xml;
 
 pub use profile::{FIRE_ENGINE, Profile};
 
 use super::source::{Source, unreadable};
 use crate::error::{Caution, Code, Error, Result};
 use crate::ground::{LonLat, centre};
+use crate::memory;
 use crate::model::{Origin, Place, Places, Road};
 use crate::progress::Journal;
 use crate::text::{count, some_of};
@@ -34,10 +38,9 @@ pub fn read_extract(source: &Source, profile: &Profile, wanted: Wanted, journal:
     let label = source.label("--roads");
     if source.subset.is_some() || source.layer.is_some() {
         let remedy = "Leave them out, and choose the roads with --profile.";
-        return Err(Error::argument(format!("{label}: a PBF file takes no layer or filter"), remedy));
+        return Err(Error::argument(format!("{label}: an OSM extract takes no layer or filter"), remedy));
     }
-    let mut scan =
-        Scan::read(Path::new(&source.location), profile, wanted.buildings).map_err(|why| unreadable(&label, why))?;
+    let mut scan = scan(source, &label, profile, wanted.buildings)?;
 
     let (mut roads, mut incomplete) = (Vec::new(), Vec::new());
     for way in std::mem::take(&mut scan.roads) {
@@ -81,6 +84,20 @@ pub fn read_extract(source: &Source, profile: &Profile, wanted: Wanted, journal:
     Ok(Extract { roads, stations: layer("fire stations", stations), buildings: layer("buildings", buildings) })
 }
 
+fn scan(source: &Source, label: &str, profile: &Profile, buildings: bool) -> Result<Scan> {
+    let (path, is_pbf) = (Path::new(&source.location), source.has_extension(&["pbf"]));
+    // The least memory that a byte of the file comes to. An extract that is mostly roads needs several times more.
+    let growth = if is_pbf || source.has_extension(&["gz", "bz2"]) { 8.0 } else { 0.5 };
+    let size = path.metadata().map_or(0, |file| file.len());
+    memory::require(growth * size as f64, label, "Cut it down to the study area, as with `osmium extract`.")?;
+    let scan = if is_pbf {
+        pbf::read(path).and_then(|blobs| Scan::read(&blobs, profile, buildings))
+    } else {
+        xml::read(path).and_then(|entries| Scan::read(&entries.chunks(8000).collect::<Vec<_>>(), profile, buildings))
+    };
+    scan.map_err(|why| unreadable(label, why))
+}
+
 /// Adds the stretches of a way that lie between its missing nodes and its barriers.
 fn cut_at_gaps_and_barriers(mut way: Road, scan: &Scan, roads: &mut Vec<Road>) {
     let nodes = std::mem::take(&mut way.nodes);
@@ -120,4 +137,62 @@ fn merge_twins(mapped: impl Iterator<Item = Place>, within: f64, journal: &Journ
         journal.warn(Caution::MergedStations, message);
     }
     stations
+}
+
+#[cfg(test)]
+mod tests {
+    use super::profile::Tags;
+    use super::*;
+    use crate::testing::{seeded, soup};
+    use proptest::prelude::*;
+
+    const XML: &[&str] = &[
+        "<osm>",
+        "</osm>",
+        "<node id='1' lat='1' lon='2'/>",
+        "<node id='2' lat='NaN' lon='1e999'>",
+        "</node>",
+        "<way id='-1'>",
+        "</way>",
+        "<nd ref='1'/>",
+        "<nd ref='2' lat='1'/>",
+        "<tag k='highway' v='road'/>",
+        "<tag k='building' v='&amp;&#0;'/>",
+        "<relation id='1'>",
+        "</relation>",
+        "<member type='way' ref='-1'/>",
+        "<!--",
+        "<![CDATA[",
+        "<?xml encoding='utf-16'?>",
+        "<",
+        ">",
+        "'",
+    ];
+    const KEYS: &[&str] = &["maxspeed", "maxspeed:forward", "zone:maxspeed", "oneway", "layer", "access", "ref"];
+    const VALUES: &[&str] = &["DE:", "GB:", "zone", "urban", "30", "-1", ".", ",", "1e999", " mph", ";", "no", "İ"];
+
+    proptest! {
+        #![proptest_config(seeded())]
+
+        #[test]
+        fn any_text_is_an_extract_or_an_error(text in soup(XML), whole: bool) {
+            let text = if whole { format!("<osm>{text}</osm>") } else { text };
+            if let Ok(entries) = xml::parse(text.as_bytes()) {
+                let profile = Profile::load(None, &Journal::silent()).unwrap();
+                let scan = Scan::read(&[&entries[..]], &profile, true).unwrap();
+                prop_assert!(scan.positions.values().all(|at| at.lon.abs() <= 180.0 && at.lat.abs() <= 90.0));
+            }
+        }
+
+        #[test]
+        fn any_tags_give_a_speed_that_can_be_driven(
+            tags in prop::collection::vec((prop::sample::select(KEYS), soup(VALUES)), 0..4)
+        ) {
+            static PROFILE: std::sync::LazyLock<Profile> =
+                std::sync::LazyLock::new(|| Profile::load(None, &Journal::silent()).unwrap());
+            let tags = tags.iter().map(|(key, value)| (*key, value.as_str())).chain([("highway", "primary")]);
+            let speeds = PROFILE.road(&Tags(tags.collect())).into_iter().flat_map(|road| road.speed).flatten();
+            prop_assert!(speeds.into_iter().all(|speed| (0.1..=100.0).contains(&speed)));
+        }
+    }
 }

@@ -1,10 +1,11 @@
 //! What OSM's tags mean to a fire engine.
 
 use crate::error::{Code, Error, Result};
-use crate::input::encoding::read_text;
+use crate::input::encoding::{read_text, toml_fault};
 use crate::input::roads::{SpeedUnit, read_speed};
 use crate::model::{Level, Road};
 use crate::progress::Journal;
+use crate::text::choose_from;
 use serde::Deserialize;
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -73,8 +74,16 @@ impl Profile {
             let cause = format!("--profile {}: {}", path.unwrap_or(Path::new("")).display(), fault.trim());
             Error::new(Code::BadConfig, cause, "Start from the file that `firesite profile` prints.")
         };
-        let profile: Profile =
-            toml::from_str(text.as_deref().unwrap_or(FIRE_ENGINE)).map_err(|e| bad(e.to_string()))?;
+        let text = text.as_deref().unwrap_or(FIRE_ENGINE);
+        let keys = |text: &str| text.parse::<toml::Table>().unwrap_or_default().into_iter().map(|entry| entry.0);
+        let known: Vec<String> = keys(FIRE_ENGINE).collect();
+        if let Some(key) = keys(text).find(|key| !known.contains(key)) {
+            return Err(Error { remedy: choose_from(&key, &known), ..bad(format!("'{key}' is no setting")) });
+        }
+        let profile: Profile = toml::from_str(text).map_err(|error| bad(toml_fault(text, &error)))?;
+        if !(0.0..=10_000.0).contains(&profile.same_station_within) {
+            return Err(bad("same_station_within is not between 0 and 10,000".into()));
+        }
         let tables = profile.speeds.iter().chain(&profile.emergency_only).chain(&profile.zones);
         let single = [("maxspeed_factor", &profile.maxspeed_factor), ("top_speed", &profile.top_speed)];
         let wrong = tables
