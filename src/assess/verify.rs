@@ -64,6 +64,12 @@ pub fn broken_rule(problem: &Problem, open: &[usize], service: &Service) -> Opti
             sites().all(|(index, site)| site.role == Role::Free || is_open(index) == (site.role == Role::Kept)),
         ),
         ("the budget", problem.budget.is_none_or(|budget| spent <= budget * (1.0 + 1e-9))),
+        (
+            "the limit on changes",
+            problem
+                .most_changes
+                .is_none_or(|most| open.iter().filter(|site| !problem.former.contains(site)).count() <= most),
+        ),
         ("the spacing", !problem.conflicts.iter().any(|(pair, _)| pair.iter().all(|&site| is_open(site)))),
         ("a floor", problem.floors.iter().all(|floor| share_covered(floor, service) >= floor.share - 1e-8)),
         (

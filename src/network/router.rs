@@ -12,7 +12,15 @@ pub struct Pricing {
     pub per_metre: Option<f64>,
     /// The cost of a metre of the straight leg between a place and its road.
     pub per_access_metre: f64,
-    pub ignore_oneway: bool,
+    /// What each road's own time is multiplied by.
+pub time_factor: f64,
+pub ignore_oneway: bool,
+}
+
+impl Pricing {
+/// The cost of a metre, or of one of a road's own seconds: of whichever the search counts in. So a change of this
+/// rate alone cannot change a route.
+pub fn rate(&self) -> f64 { self.per_metre.unwrap_or(self.time_factor) }
 }
 
 pub struct Router<'a> {
@@ -22,6 +30,7 @@ pub struct Router<'a> {
     link_ticks: Vec<[Ticks; 2]>,
     longest: Ticks,
     per_access_metre: f64,
+rate: f64,
 }
 
 /// Points to be reached, listed by the nodes and the link that lead to them.
@@ -51,7 +60,7 @@ impl<'a> Router<'a> {
             let [along, against] = link.seconds;
             let seconds = if pricing.ignore_oneway { [along.or(against), against.or(along)] } else { link.seconds };
             seconds.map(|open| {
-                open.map_or(NO_ROUTE, |time| ticks(pricing.per_metre.map_or(time, |rate| rate * link.metres)))
+                open.map_or(NO_ROUTE, |time| ticks(pricing.per_metre.map_or(time, |_| link.metres)))
             })
         };
         let link_ticks: Vec<[Ticks; 2]> = network.links.iter().map(price).collect();
@@ -61,7 +70,7 @@ impl<'a> Router<'a> {
         });
         let graph = Graph::new(network.nodes.len(), steps.filter(|(_, step)| step.ticks != NO_ROUTE));
         let longest = graph.items().iter().map(|step| step.ticks).max().unwrap_or(0);
-        Router { network, graph, link_ticks, longest, per_access_metre: pricing.per_access_metre }
+        Router { network, graph, link_ticks, longest, per_access_metre: pricing.per_access_metre / pricing.rate(), rate: pricing.rate() }
     }
 
     pub fn targets(&self, snaps: impl Iterator<Item = Option<Snap>> + Clone) -> Targets {
@@ -111,7 +120,7 @@ impl Trips<'_> {
                 found.push(target);
             }
         };
-        let start = ticks(site.metres * router.per_access_metre).saturating_add(ticks(delay));
+        let start = ticks(site.metres * router.per_access_metre).saturating_add(ticks(delay / router.rate));
         let ([source, target], [along, against]) =
             (router.network.links[site.link as usize].nodes, router.link_ticks[site.link as usize]);
         for &neighbour in targets.on_link.of(site.link) {
@@ -135,7 +144,7 @@ impl Trips<'_> {
         }
         let cost = found
             .iter()
-            .map(|&target| f64::from(std::mem::replace(&mut best[target as usize], NO_ROUTE)) / TICKS_PER_UNIT);
+            .map(|&target| f64::from(std::mem::replace(&mut best[target as usize], NO_ROUTE)) / TICKS_PER_UNIT * router.rate);
         let column = Column { cost: cost.collect(), demand: found.clone() };
         found.clear();
         column

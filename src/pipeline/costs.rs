@@ -100,7 +100,8 @@ impl<'a> Costs<'a> {
             } else {
                 options.per_metre(options.access_speed.or(options.speed))
             },
-            ignore_oneway: options.oneway == Oneway::Ignore,
+            time_factor: 1.0,
+ignore_oneway: options.oneway == Oneway::Ignore,
         };
         let travel = match snapper {
             Some(snapper) => Travel::on_roads(snapper.network, pricing),

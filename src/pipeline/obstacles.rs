@@ -86,6 +86,7 @@ pub fn explain(
         Obstacle::Count => {
             ("no plan has that number of stations".into(), "Check --add, --close and the sites forced in or out.")
         }
+        Obstacle::Changes => ("no plan so near to the old one meets the constraints".into(), "Raise --max-changes."),
         Obstacle::OutOfTime => (
             "no plan that meets the constraints was found in time, though one may exist".into(),
             "Raise --time-limit, or ease them.",

@@ -107,6 +107,9 @@ impl Scene<'_> {
             conflicts: Vec::new(),
             floors: Vec::new(),
             allocation,
+            rival: None,
+            former: Vec::new(),
+            most_changes: None,
         }
     }
 

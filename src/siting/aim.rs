@@ -41,7 +41,7 @@ impl Aim {
 
     /// A plan whose threshold objective is no more than `goal`.
     pub fn threshold(instance: &Instance, goal: f64, best: &Score) -> Option<Aim> {
-        let Cap { term, limit } = beyond(instance, goal, best)?;
+        let Cap { term, limit } = beyond(instance, &instance.objective.form(), goal, best)?;
         Some(Aim::new(instance, Rank::Loss, Wanted::Within { limit, goal }, vec![term], best))
     }
 
@@ -79,16 +79,20 @@ impl Aim {
         let earlier =
             RANKS.into_iter().filter(|&earlier| earlier < rank).filter_map(|earlier| match instance.term(earlier) {
                 Some(term) => Some(Cap { term, limit: best[earlier] }),
-                None if earlier == Rank::Loss => beyond(instance, best[earlier], best),
+                None if earlier == Rank::Loss => beyond(instance, &instance.objective.form(), best[earlier], best),
                 None => None,
             });
         let (scale, all_open) = (aim.scale(instance), instance.all_open());
         let lightest = instance.weights.iter().copied().fold(f64::INFINITY, f64::min);
+        let out_of_reach = (instance.total_weight / lightest).min(1e5);
+        for (floor, price) in aim.caps.iter_mut().filter(|(floor, _)| matches!(floor.term.kind, Kind::Beyond { .. })) {
+            *price = if floor.spares_nobody(instance, &all_open) { scale * out_of_reach } else { 0.0 };
+        }
         for cap in earlier {
             // A cap that nobody can be spared from is priced out of reach. On any other, a price that high would
             // magnify the relaxation's slack until the bound said nothing.
             let price = match cap.spares_nobody(instance, &all_open) {
-                true => (instance.total_weight / lightest).min(1e5),
+                true => out_of_reach,
                 false if instance.objective == super::Objective::P90 && cap.term.kind != Kind::Missing => 0.5,
                 false => 10.0,
             };
@@ -139,8 +143,8 @@ impl Aim {
 }
 
 /// What it takes for a threshold objective to be no more than `limit`.
-fn beyond(instance: &Instance, limit: f64, best: &Score) -> Option<Cap> {
-    let Form::Threshold { weighted, share } = instance.objective.form() else { return None };
+pub fn beyond(instance: &Instance, form: &Form, limit: f64, best: &Score) -> Option<Cap> {
+    let Form::Threshold { weighted, share } = *form else { return None };
     Some(Cap {
         term: Term::new(Kind::Beyond { limit, weighted }, vec![1.0]),
         limit: instance.allowed_beyond(best[Rank::Unserved], share),

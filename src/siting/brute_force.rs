@@ -9,7 +9,7 @@ use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Constraint {
+pub enum Constraint {
     None,
     Range,
     Close,
@@ -20,18 +20,19 @@ enum Constraint {
     Cutoff,
     Estimates,
     Capacity(Allocation),
+    Changes,
     /// All that can go together.
     All,
 }
 
-const CONSTRAINTS: [Constraint; 13] = {
+pub const CONSTRAINTS: [Constraint; 14] = {
     use Constraint::*;
     let [whole, split, nearest] =
         [Capacity(Allocation::Whole), Capacity(Allocation::Split), Capacity(Allocation::NearestFirst)];
-    [None, Range, Close, Forced, Budget, Spacing, Floor, Cutoff, Estimates, whole, split, nearest, All]
+    [None, Range, Close, Forced, Budget, Spacing, Floor, Cutoff, Estimates, whole, split, nearest, Changes, All]
 };
 
-fn objectives(points: usize) -> Vec<Objective> {
+pub fn objectives(points: usize) -> Vec<Objective> {
     let ordered = |level_shares: &[f64], weight: &dyn Fn(usize) -> f64| Objective::Ordered {
         level_shares: level_shares.to_vec(),
         rank_weights: (0..points).rev().map(weight).collect(),
@@ -55,7 +56,7 @@ fn objectives(points: usize) -> Vec<Objective> {
     ]
 }
 
-struct Case {
+pub struct Case {
     weights: Vec<f64>,
     loads: Vec<f64>,
     routes: Vec<Column>,
@@ -64,7 +65,7 @@ struct Case {
 
 impl Case {
     /// Small whole costs make for many ties.
-    fn new(constraint: Constraint, whole_costs: bool, random: &mut ChaCha8Rng) -> Case {
+    pub fn new(constraint: Constraint, whole_costs: bool, random: &mut ChaCha8Rng) -> Case {
         let (points, sites) = if matches!(constraint, Constraint::Capacity(_)) { (5, 6) } else { (12, 9) };
         let mut weights: Vec<f64> =
             (0..points).map(|_| [0.0, 1.0, 1.0, 2.0, 5.0, 13.0][random.random_range(0..6)]).collect();
@@ -90,7 +91,7 @@ impl Case {
         Case { weights, loads, routes, estimates }
     }
 
-    fn problem(&self, objective: Objective, constraint: Constraint, random: &mut ChaCha8Rng) -> Problem<'_> {
+    pub fn problem(&self, objective: Objective, constraint: Constraint, random: &mut ChaCha8Rng) -> Problem<'_> {
         let has = |wanted: Constraint| constraint == wanted || constraint == Constraint::All;
         let allocation = if let Constraint::Capacity(allocation) = constraint { Some(allocation) } else { None };
         let existing = if has(Constraint::Close) { 3 } else { random.random_range(0..2) };
@@ -140,11 +141,18 @@ impl Case {
                 Vec::new()
             },
             allocation,
+            rival: None,
+            former: if has(Constraint::Changes) { vec![0, 2, 4, 7] } else { Vec::new() },
+            most_changes: has(Constraint::Changes).then(|| random.random_range(1..=2)),
         }
+    }
+
+    pub fn weighted_points(&self) -> usize {
+        self.weights.iter().filter(|&&weight| weight > 0.0).count()
     }
 }
 
-fn serve(problem: &Problem, open: &[usize], shares: Option<&[Share]>) -> Service {
+pub fn serve(problem: &Problem, open: &[usize], shares: Option<&[Share]>) -> Service {
     let mut arrivals = Arrivals::new(problem.weights.len(), open.len());
     for &site in open {
         arrivals.offer_routes(site, &problem.routes[site]);
@@ -162,7 +170,7 @@ fn serve(problem: &Problem, open: &[usize], shares: Option<&[Share]>) -> Service
 /// The unserved weight, the missing backups, the value (negated where more is better) and the total cost.
 type Merit = [f64; 4];
 
-fn merit(problem: &Problem, service: &Service) -> Merit {
+pub fn merit(problem: &Problem, service: &Service) -> Merit {
     let missing = |needed: usize| {
         assess::total(
             service.weighted().map(|portion| portion.weight * needed.saturating_sub(portion.arrivals.len()) as f64),
@@ -175,7 +183,7 @@ fn merit(problem: &Problem, service: &Service) -> Merit {
 }
 
 /// Every allocation that the rule permits. Divided ones go in whole units of load, which is enough for a sum.
-fn allocations(problem: &Problem, open: &[usize]) -> Vec<Vec<Share>> {
+pub fn allocations(problem: &Problem, open: &[usize]) -> Vec<Vec<Share>> {
     let pairs = open.iter().flat_map(|&site| problem.routes[site].iter().map(move |(point, cost)| (cost, point, site)));
     let mut pairs: Vec<(f64, usize, usize)> = pairs.filter(|pair| problem.weights[pair.1] > 0.0).collect();
     let used = |shares: &[Share], site: usize| {
@@ -225,10 +233,16 @@ fn least(merits: impl Iterator<Item = Merit>, key: fn(&Merit) -> Merit) -> Optio
     merits.min_by(|a, b| key(a).partial_cmp(&key(b)).unwrap())
 }
 
+/// Every set of sites of a size that the problem allows.
+pub fn sets(problem: &Problem) -> impl Iterator<Item = Vec<usize>> {
+    let sites = 0..problem.sites.len();
+    let sets = (1..1_usize << sites.len())
+        .map(move |bits| sites.clone().filter(|site| bits >> site & 1 == 1).collect::<Vec<_>>());
+    sets.filter(|open| problem.count.contains(&open.len()))
+}
+
 fn brute_force(problem: &Problem, by_cost: bool) -> Option<Merit> {
-    let sets = (1..1_usize << problem.sites.len())
-        .map(|bits| (0..problem.sites.len()).filter(|site| bits >> site & 1 == 1).collect::<Vec<_>>());
-    let merits = sets.filter(|open| problem.count.contains(&open.len())).filter_map(|open| {
+    let merits = sets(problem).filter_map(|open| {
         let services: Vec<Service> = match problem.allocation {
             Some(_) => allocations(problem, &open).iter().map(|shares| serve(problem, &open, Some(shares))).collect(),
             None => vec![serve(problem, &open, None)],
@@ -262,7 +276,7 @@ fn check(seed: u64, which: usize, constraint: Constraint) {
     // These take the allocation of least cost, which must then be the only one.
     let by_cost = is_open_to_choice && ([4, 13, 14].contains(&which) || (which == 12 && is_split));
     let case = Case::new(constraint, !by_cost && seed.is_multiple_of(2), &mut random);
-    let objective = objectives(case.weights.iter().filter(|&&weight| weight > 0.0).count()).swap_remove(which);
+    let objective = objectives(case.weighted_points()).swap_remove(which);
     let problem = case.problem(objective, constraint, &mut random);
     // Finer shares than whole units of load can do better at these.
     let is_beatable = is_split && (problem.objective == Objective::P90 || !problem.floors.is_empty());
@@ -306,11 +320,14 @@ fn check(seed: u64, which: usize, constraint: Constraint) {
     }
 }
 
-/// `FIRESITE_SEEDS=200` makes it a long test.
+/// `FIRESITE_SEEDS=200` makes for long tests.
+pub fn seeds(usual: u64) -> std::ops::Range<u64> {
+    0..std::env::var("FIRESITE_SEEDS").map_or(usual, |seeds| seeds.parse().unwrap())
+}
+
 #[test]
 fn every_method_agrees_with_brute_force_on_every_objective_and_constraint() {
-    let seeds = std::env::var("FIRESITE_SEEDS").map_or(3, |seeds| seeds.parse().unwrap());
-    let cases = (0..seeds).flat_map(|seed| {
+    let cases = seeds(3).flat_map(|seed| {
         (0..objectives(3).len()).flat_map(move |which| CONSTRAINTS.map(|constraint| (seed, which, constraint)))
     });
     let cases: Vec<_> = cases.collect();

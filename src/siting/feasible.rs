@@ -26,6 +26,8 @@ pub enum Obstacle {
     Spacing { fits: Option<f64>, is_exact: bool },
     /// With the floors before it met, this floor can reach this share; at most, where `is_exact`.
     Floor { index: usize, share: f64, is_exact: bool },
+    /// Only the limit on changes stands in the way.
+    Changes,
     /// None was found in time, but one may exist.
     OutOfTime,
 }
@@ -72,7 +74,9 @@ fn probe<T>(
     strategy: Strategy,
     measure: impl FnOnce(&Search) -> T,
 ) -> Result<Option<T>, Obstacle> {
-    let Some(instance) = Instance::new(&Problem { objective: Objective::Mean { levels: 1 }, ..problem.clone() }) else {
+    let Some(instance) =
+        Instance::new(&Problem { objective: Objective::Mean { levels: 1 }, rival: None, ..problem.clone() })
+    else {
         return Ok(None);
     };
     Ok(first_plan(&instance, clock, 0, strategy)?.as_ref().map(measure))
@@ -82,7 +86,11 @@ fn probe<T>(
 pub(super) fn diagnose(problem: &Problem, clock: Clock, strategy: Strategy) -> Obstacle {
     let clock = clock.with(clock.left().max(LEAST_TIME));
     let fits = |problem: &Problem| probe(problem, clock, strategy, |_| ()).map(|found| found.is_some());
-    let mut eased = Problem { budget: None, conflicts: Vec::new(), floors: Vec::new(), ..problem.clone() };
+    if problem.most_changes.is_some() && fits(&Problem { most_changes: None, ..problem.clone() }) == Ok(true) {
+        return Obstacle::Changes;
+    }
+    let mut eased =
+        Problem { most_changes: None, budget: None, conflicts: Vec::new(), floors: Vec::new(), ..problem.clone() };
     if fits(&eased) == Ok(false) {
         return Obstacle::Count;
     }

@@ -39,6 +39,8 @@ pub struct Capacities {
 
 pub struct Instance {
     pub objective: Objective,
+    /// How many arrivals each point should have.
+    pub needs: usize,
     /// The problem's number for each of these points and sites.
     pub point_numbers: Vec<usize>,
     pub site_numbers: Vec<usize>,
@@ -75,6 +77,11 @@ impl Layout {
         self.keys.chunks_exact(self.depth)
     }
 
+    /// Each point's only arrival; None where points have more.
+    pub fn firsts(&self) -> Option<&[Key]> {
+        (self.depth == 1).then_some(&self.keys)
+    }
+
     #[inline]
     fn offer(&mut self, point: usize, mut key: Key) {
         for slot in &mut self.keys[point * self.depth..][..self.depth] {
@@ -83,7 +90,14 @@ impl Layout {
     }
 
     pub fn add(&mut self, reach: &Reach) {
-        reach.iter().for_each(|&(point, key)| self.offer(point as usize, key));
+        if self.depth == 1 {
+            for &(point, key) in reach {
+                let first = &mut self.keys[point as usize];
+                *first = key.min(*first);
+            }
+        } else {
+            reach.iter().for_each(|&(point, key)| self.offer(point as usize, key));
+        }
     }
 
     /// Adds the arrivals of other sites.
@@ -110,11 +124,11 @@ impl Instance {
                 .filter_map(|(point, key)| Some((local[point]?, key)))
         };
 
-        let depth = problem.floors.iter().map(|floor| floor.levels).fold(problem.objective.depth(), usize::max);
+        let depth = problem.depth();
         let mut kept = Layout::empty(point_numbers.len(), depth);
         let is_kept = |site: usize| problem.sites[site].role == Role::Kept;
         (0..problem.sites.len()).filter(|&site| is_kept(site)).for_each(|site| kept.add(&reach_of(site).collect()));
-        let (site_numbers, rules) = rules_of(problem)?;
+        let (site_numbers, rules) = Rules::of(problem)?;
         let is_capacitated = problem.allocation.is_some();
         // A kept station may be full, so under a capacity it outdoes nothing but estimates.
         let matters = |&(point, key): &(u32, Key)| match kept.at(point as usize)[depth - 1] {
@@ -145,15 +159,20 @@ impl Instance {
         });
         let is_open_to_choice = matches!(problem.allocation, Some(Allocation::Whole | Allocation::Split));
         let is_linear = match problem.objective.form() {
+            // The plans of a front are sets of sites, each with one allocation.
+            _ if problem.rival.is_some() => false,
             Form::Sum(_) => true,
             Form::Threshold { weighted, .. } => !weighted || problem.allocation == Some(Allocation::Whole),
             Form::Ranked { .. } | Form::Gini => false,
         };
-        let by_cost =
-            || Instance::new(&Problem { objective: Objective::Mean { levels: 1 }, ..problem.clone() }).map(Box::new);
+        let by_cost = || {
+            Instance::new(&Problem { objective: Objective::Mean { levels: 1 }, rival: None, ..problem.clone() })
+                .map(Box::new)
+        };
         let costs = || reach.iter().flatten().map(|pair| pair.1).chain(base.keys.iter().copied()).map(cost);
         Some(Instance {
             objective: problem.objective.clone(),
+            needs: problem.objectives().map(Objective::needs).fold(1, usize::max),
             total_weight: weights.iter().sum(),
             floors: floors.collect(),
             least_cost: if is_open_to_choice && !is_linear { by_cost() } else { None },
@@ -230,16 +249,6 @@ impl Instance {
         })
     }
 
-    /// A term's value on a layout.
-    pub fn total(&self, term: &Term, layout: &Layout) -> f64 {
-        layout
-            .points()
-            .zip(&self.weights)
-            .enumerate()
-            .map(|(point, (keys, &weight))| weight * term.of(point, keys, weight))
-            .sum()
-    }
-
     /// Whether no site can make any point worse off. One can, where its route displaces a cheaper estimate.
     pub fn is_monotone(&self) -> bool {
         let mut spans = vec![(0.0, f64::INFINITY); self.weights.len()];
@@ -259,45 +268,6 @@ impl Instance {
         let is_split = self.capacities.as_ref().is_some_and(|capacities| capacities.allocation == Allocation::Split);
         whole_losses && !is_split && term.shares.iter().chain(&self.weights).all(|number| number.fract() == 0.0)
     }
-}
-
-/// The sites that a search chooses among, and the rules on them.
-fn rules_of(problem: &Problem) -> Option<(Vec<usize>, Rules)> {
-    let role = |site: usize| problem.sites[site].role;
-    let mut is_barred: Vec<bool> = problem.sites.iter().map(|site| site.role == Role::Barred).collect();
-    for &([a, b], _) in &problem.conflicts {
-        match (role(a), role(b)) {
-            (Role::Kept, Role::Kept) => return None,
-            (Role::Kept, _) => is_barred[b] = true,
-            (_, Role::Kept) => is_barred[a] = true,
-            _ => {}
-        }
-    }
-    let is_folded = |site: usize| role(site) == Role::Kept && problem.allocation.is_none();
-    let (folded, numbers): (Vec<usize>, Vec<usize>) =
-        (0..problem.sites.len()).filter(|&site| !is_barred[site]).partition(|&site| is_folded(site));
-    let mut conflicts = vec![Vec::new(); numbers.len()];
-    for (pair, _) in &problem.conflicts {
-        if let [Ok(a), Ok(b)] = pair.map(|site| numbers.binary_search(&site)) {
-            conflicts[a].push(b);
-            conflicts[b].push(a);
-        }
-    }
-    let spent: f64 = folded.iter().map(|&site| problem.sites[site].price).sum();
-    let rules = Rules {
-        least: problem.count.start().saturating_sub(folded.len()),
-        most: problem.count.end().checked_sub(folded.len())?.min(numbers.len()),
-        least_existing: problem
-            .least_existing
-            .saturating_sub(folded.iter().filter(|&&site| problem.sites[site].is_existing).count()),
-        // The margin lets prices that add up to the budget exactly pass, in whatever order they are added.
-        budget: problem.budget.map_or(f64::INFINITY, |budget| budget * (1.0 + 1e-12) - spent),
-        prices: numbers.iter().map(|&site| problem.sites[site].price).collect(),
-        is_existing: numbers.iter().map(|&site| problem.sites[site].is_existing).collect(),
-        is_forced: numbers.iter().map(|&site| role(site) == Role::Kept).collect(),
-        conflicts,
-    };
-    Some((numbers, rules))
 }
 
 /// The greatest whole number that divides all the loads, if they are whole.

@@ -1,7 +1,8 @@
 //! Choosing sites on a cost matrix. Nothing here knows of geometry.
 //!
 //! A [`Problem`] becomes an `Instance`, on which plans have a `Score`. `prove` takes the ranks of the score in turn,
-//! states each as a linear `Aim`, and `pursue`s it with the methods in `heuristic` and `bound`.
+//! states each as a linear `Aim`, and `pursue`s it with the methods in `heuristic` and `bound`. `front` does
+//! the same for two objectives.
 
 mod aim;
 mod bound;
@@ -9,6 +10,7 @@ mod bound;
 mod brute_force;
 mod capacity;
 mod feasible;
+mod front;
 mod heuristic;
 mod instance;
 mod objective;
@@ -21,15 +23,16 @@ mod score;
 mod search;
 mod table;
 mod term;
+mod ties;
 
 pub use feasible::{Obstacle, fewest};
+pub use front::{Front, Nsga2, Population, Swarm, Tradeoff, front, indicators, tradeoff};
 pub use heuristic::anneal::Anneal;
 pub use heuristic::tabu::Tabu;
 pub use objective::Objective;
 pub use order::{Step, building_order};
 pub use problem::{Allocation, Floor, Problem, Role, Share, Site};
 
-use heuristic::moves::Move;
 use instance::Instance;
 use prove::{Proof, prove};
 use pursue::Strategy;
@@ -51,6 +54,7 @@ pub enum Algorithm {
     Exact,
     Tabu(Tabu),
     Anneal(Anneal),
+    Population(Population),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -97,54 +101,70 @@ pub fn allocate(problem: &Problem, open: &[usize]) -> Vec<Share> {
     let doubt = AtomicBool::new(false);
     let mut search = Search::new(&instance, &instance.rules.forced(), Clock::new(ALLOCATION_TIME, &doubt), 0);
     prove::allocate(&mut search, Some(ALLOCATION_NODES));
-    shares_of(&search)
+    instance.shares_of(&search.best.shares)
 }
 
-fn shares_of(Search { instance, best, .. }: &Search) -> Vec<Share> {
-    best.shares
-        .iter()
-        .map(|share| Share {
-            point: instance.point_numbers[share.point],
-            site: instance.site_numbers[share.site],
-            ..*share
-        })
-        .collect()
+impl Instance {
+    /// In the problem's own numbers.
+    fn shares_of(&self, shares: &[Share]) -> Vec<Share> {
+        shares
+            .iter()
+            .map(|share| Share {
+                point: self.point_numbers[share.point],
+                site: self.site_numbers[share.site],
+                ..*share
+            })
+            .collect()
+    }
+
+    /// A plan's sites in the problem's own numbers, with those that are folded in.
+    fn open(&self, problem: &Problem, sites: &[usize]) -> Vec<usize> {
+        let kept = (0..problem.sites.len()).filter(|&site| problem.sites[site].role == Role::Kept);
+        let open: std::collections::BTreeSet<usize> =
+            kept.chain(sites.iter().map(|&site| self.site_numbers[site])).collect();
+        open.into_iter().collect()
+    }
+
+    /// The instance's own numbers for those of the problem's sites that it has.
+    fn local(&self, sites: &[usize]) -> Vec<usize> {
+        sites.iter().filter_map(|site| self.site_numbers.binary_search(site).ok()).collect()
+    }
+}
+
+/// The instance, and a plan that meets every constraint.
+fn begin(
+    problem: &Problem,
+    settings: Settings,
+    clock: Clock,
+    strategy: Strategy,
+) -> Result<(Instance, score::Plan), Obstacle> {
+    let Some(instance) = Instance::new(problem) else { return Err(feasible::diagnose(problem, clock, strategy)) };
+    let patient = clock.with(settings.time_limit.max(feasible::LEAST_TIME));
+    let found = feasible::first_plan(&instance, patient, settings.seed, strategy)?.map(|search| search.best);
+    found.map(|plan| (instance, plan)).ok_or_else(|| feasible::diagnose(problem, clock, strategy))
 }
 
 fn solve_with(problem: &Problem, settings: Settings, strategy: Strategy) -> Result<Solution, Obstacle> {
     let doubt = AtomicBool::new(false);
     let clock = Clock::new(settings.time_limit, &doubt);
-    let instance = Instance::new(problem);
-    let found = instance.as_ref().map_or(Ok(None), |instance| {
-        feasible::first_plan(
-            instance,
-            clock.with(settings.time_limit.max(feasible::LEAST_TIME)),
-            settings.seed,
-            strategy,
-        )
-    });
-    let (Some(instance), Some(mut search)) = (&instance, found?) else {
-        return Err(feasible::diagnose(problem, clock, strategy));
-    };
-
-    search.clock = clock;
+    let (instance, first) = begin(problem, settings, clock, strategy)?;
+    let (mut search, former) =
+        (Search::from_plan(&instance, first, clock, settings.seed), instance.local(&problem.former));
     let proof = match settings.algorithm {
         Algorithm::Auto | Algorithm::Exact => prove(&mut search, strategy),
         Algorithm::Tabu(tabu) => measure(&mut search, strategy, |search| tabu.run(search)),
         Algorithm::Anneal(anneal) => measure(&mut search, strategy, |search| anneal.run(search)),
+        Algorithm::Population(method) => measure(&mut search, strategy, |search| front::breed(method, search)),
     };
-    spare_needless_changes(&mut search);
+    ties::spare_needless_changes(&mut search, &former);
 
     let best = &search.best;
     let (value, is_proven) =
         (instance.value(best.score[Rank::Loss], &best.score), proof.open_rank.is_none_or(|rank| rank > Rank::Loss));
     let least = if is_proven { Some(best.score[Rank::Loss]) } else { proof.bound };
-    let kept = (0..problem.sites.len()).filter(|&site| problem.sites[site].role == Role::Kept);
-    let open: std::collections::BTreeSet<usize> =
-        kept.chain(best.sites.iter().map(|&site| instance.site_numbers[site])).collect();
     Ok(Solution {
-        open: open.into_iter().collect(),
-        shares: problem.allocation.map(|_| shares_of(&search)),
+        open: instance.open(problem, &best.sites),
+        shares: problem.allocation.map(|_| instance.shares_of(&best.shares)),
         value,
         bound: least.map(|loss| instance.value(loss.min(search.tolerated), &best.score)),
         is_proven,
@@ -179,23 +199,5 @@ fn measure(search: &mut Search, strategy: Strategy, heuristic: impl FnOnce(&mut 
             Proof { open_rank: Some(Rank::Loss), bound: Some(rival.best.score[Rank::Loss] * (1.0 - aim::TOLERANCE)) }
         }
         _ => proof,
-    }
-}
-
-/// Where it costs nothing, does without a new station, or keeps an old one in its place.
-fn spare_needless_changes(search: &mut Search) {
-    let (instance, rules) = (search.instance, &search.instance.rules);
-    let mut tries = 300_000_000 / (instance.judging_work() + (instance.weights.len() * rules.most) as u64);
-    for closing in search.best.sites.clone().into_iter().filter(|&site| !rules.is_existing[site]).map(Some) {
-        let choice = rules.choice(&search.best.sites);
-        let openings = [None].into_iter().chain((0..rules.len()).filter(|&site| rules.is_existing[site]).map(Some));
-        for opening in openings.filter(|&opening| choice.may_change(closing, opening)).take(tries as usize) {
-            tries -= 1;
-            let plan = instance.judge(&Move { closing, opening }.apply(&choice.sites), search.clock);
-            if !search.best.score.beats(&plan.score) {
-                search.best = plan;
-                break;
-            }
-        }
     }
 }

@@ -1,5 +1,6 @@
 //! What makes one plan better than another.
 
+use super::score::{Rank, Score};
 use super::term::{Kind, Term};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -42,7 +43,7 @@ pub enum Objective {
 }
 
 /// How an objective is made up, which decides how it can be solved.
-pub(super) enum Form<'a> {
+pub enum Form<'a> {
     /// A sum over the points.
     Sum(Term),
     /// The least limit, on the cost or on weight times cost, beyond which lies no more than a share of the served weight.
@@ -107,8 +108,17 @@ impl Objective {
         }
     }
 
-    /// A loss in the objective's own terms. `lacking` is the weight of the arrivals that it needs and that are missing.
-    pub(super) fn value(&self, loss: f64, total_weight: f64, lacking: f64) -> f64 {
+    /// A value as a figure of which less is better: for a coverage, what it falls short by.
+    pub fn shortcoming(&self, value: f64, total_weight: f64) -> f64 {
+        match self.form() {
+            Form::Sum(term) if self.is_maximised() => (total_weight * term.shares.iter().sum::<f64>() - value).max(0.0),
+            _ => value,
+        }
+    }
+
+    /// A loss in the objective's own terms. A mean is over the arrivals that the score does not miss.
+    pub(super) fn value(&self, loss: f64, total_weight: f64, score: &Score) -> f64 {
+        let lacking = score[if self.needs() > 1 { Rank::Lacking } else { Rank::Unserved }];
         match (self, self.form()) {
             (Objective::Mean { levels }, _) => loss / (total_weight * *levels as f64 - lacking).max(f64::MIN_POSITIVE),
             (_, Form::Sum(term)) if self.is_maximised() => total_weight * term.shares.iter().sum::<f64>() - loss,

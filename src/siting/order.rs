@@ -45,6 +45,8 @@ pub fn building_order(problem: &Problem, open: &[usize]) -> Vec<Step> {
         count,
         least_existing: 0,
         budget: None,
+        rival: None,
+        most_changes: None,
         conflicts,
         floors,
         ..problem.clone()

@@ -55,6 +55,8 @@ pub struct Problem<'a> {
     pub estimates: &'a [Column],
     pub sites: Vec<Site>,
     pub objective: Objective,
+    /// The second objective of a front.
+    pub rival: Option<Objective>,
     /// How many sites a plan has, the kept ones included.
     pub count: RangeInclusive<usize>,
     /// How many of them, at least, are existing stations.
@@ -65,6 +67,21 @@ pub struct Problem<'a> {
     pub floors: Vec<Floor>,
     /// None where no station has a capacity.
     pub allocation: Option<Allocation>,
+    /// The sites of an earlier plan, which a tie keeps.
+    pub former: Vec<usize>,
+    /// The most open sites that are not among those.
+    pub most_changes: Option<usize>,
+}
+
+impl Problem<'_> {
+    pub fn objectives(&self) -> impl Iterator<Item = &Objective> {
+        std::iter::once(&self.objective).chain(&self.rival)
+    }
+
+    /// How many of each point's arrivals the objectives and the floors read.
+    pub fn depth(&self) -> usize {
+        self.floors.iter().map(|floor| floor.levels).chain(self.objectives().map(Objective::depth)).fold(1, usize::max)
+    }
 }
 
 /// The share of a point that one station is first due to.

@@ -4,7 +4,7 @@ use super::aim::Aim;
 use super::bound::{Verdict, enumerate, integer, set_cover};
 use super::capacity;
 use super::heuristic::walk::Walk;
-use super::instance::Instance;
+use super::instance::{Cap, Instance};
 use super::objective::Form;
 use super::pursue::{Strategy, pursue};
 use super::score::{RANKS, Rank};
@@ -102,12 +102,13 @@ fn attempt(search: &mut Search, rank: Rank, scope: Scope) -> Verdict {
         _ if best[rank] == 0.0 => Verdict::COMPLETE,
         (Rank::Shortfall, ..) => follow(search, Aim::floors(instance, &best), scope, None),
         (Rank::Unserved | Rank::Lacking, Some(term), ..)
-            if best[rank] <= instance.total(&term, &instance.all_open()) * (1.0 + 1e-10) =>
+            if (Cap { term: term.clone(), limit: best[rank] }).spares_nobody(instance, &instance.all_open()) =>
         {
             Verdict::COMPLETE
         }
         // No linear cap can hold these objectives where they are, so their ties are left to the search.
         (Rank::Total, _, Form::Gini | Form::Ranked { .. }, _) => Verdict::COMPLETE,
+        (Rank::Total, _, _, Scope::Sites(Strategy { on_ties: 0, .. })) => Verdict::COMPLETE,
         (Rank::Total, Some(term), _, Scope::Sites(strategy)) => {
             follow(search, Aim::least(instance, rank, term, &best), scope, Some(strategy.on_ties))
         }

@@ -42,10 +42,10 @@ const LONGEST_ROUND: Work = 400_000_000;
 const LARGEST_MODEL: usize = 1_500_000;
 
 /// Finds prices at which the table's own best plan about meets the floors. They steer the search and raise the bound.
-fn price_floors(search: &mut Search, aim: &mut Aim) {
+fn price_floors(search: &mut Search, aim: &mut Aim, soft: &[usize]) {
     let instance = search.instance;
-    let (floors, scale) = (instance.floors.len(), aim.scale(instance));
-    let (mut brackets, mut best) = (vec![[0.0, f64::INFINITY]; floors], (f64::NEG_INFINITY, aim.caps.clone()));
+    let scale = aim.scale(instance);
+    let (mut brackets, mut best) = (vec![[0.0, f64::INFINITY]; soft.len()], (f64::NEG_INFINITY, aim.caps.clone()));
     for _ in 0..8 {
         let table = Table::new(instance, aim);
         let columns = swap::columns(&table, instance.rules.len());
@@ -56,11 +56,12 @@ fn price_floors(search: &mut Search, aim: &mut Aim) {
             best = (swapper.value(), aim.caps.clone());
         }
         let layout = instance.layout(swapper.sites());
-        for ((floor, price), [low, high]) in aim.caps.iter_mut().zip(&mut brackets) {
+        for (&index, [low, high]) in soft.iter().zip(&mut brackets) {
+            let (floor, price) = &mut aim.caps[index];
             *if instance.total(&floor.term, &layout) > floor.limit { &mut *low } else { &mut *high } = *price;
             *price = if high.is_finite() { (*low + *high) / 2.0 } else { (4.0 * *low).max(scale / 50.0) };
         }
-        if search.clock.is_over() || aim.caps[..floors].iter().all(|floor| floor.1 == 0.0) {
+        if search.clock.is_over() || soft.iter().all(|&index| aim.caps[index].1 == 0.0) {
             break;
         }
     }
@@ -92,8 +93,9 @@ pub fn pursue(search: &mut Search, mut aim: Aim, strategy: Strategy, limit: Opti
     }
     let limit = limit.or(strategy.limit);
     aim.nodes = limit.map(|_| 200);
-    if !instance.floors.is_empty() && aim.rank != super::score::Rank::Shortfall {
-        price_floors(search, &mut aim);
+    let soft: Vec<usize> = (0..instance.floors.len()).filter(|&floor| aim.caps[floor].1 == 0.0).collect();
+    if !soft.is_empty() && aim.rank != super::score::Rank::Shortfall {
+        price_floors(search, &mut aim, &soft);
     }
     let table = Arc::new(Table::new(instance, &aim));
     // A large table needs more before its first bound is any good.
@@ -121,8 +123,11 @@ pub fn pursue(search: &mut Search, mut aim: Aim, strategy: Strategy, limit: Opti
     tree.try_sets(search, &aim, vec![iterated.sites().to_vec()]);
 
     let is_convex = aim.loss.iter().all(|term| *term == term.with_falling_shares());
-    let is_faithful = is_convex && instance.floors.is_empty() && instance.capacities.is_none();
-    let is_median = is_faithful && rules.are_plain() && aim.loss.iter().all(|term| term.kind == Kind::Cost);
+    let is_faithful = is_convex && soft.is_empty() && instance.capacities.is_none();
+    let is_median = is_faithful
+        && rules.are_plain()
+        && instance.floors.is_empty()
+        && aim.loss.iter().all(|term| term.kind == Kind::Cost);
     let mut before_highs =
         Some(strategy.before_highs / if is_median { 1 } else { 10 }).filter(|_| !instance.is_joint());
     let mut random = rand_chacha::ChaCha8Rng::from_rng(&mut search.random);

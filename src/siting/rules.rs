@@ -1,5 +1,7 @@
 //! Which sets of sites make a plan, whatever they serve: the count, the budget and the spacing.
 
+use super::{Problem, Role};
+
 /// What a branch of the search has decided about a site.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Fix {
@@ -22,6 +24,9 @@ pub struct Rules {
     pub is_forced: Vec<bool>,
     /// For each site, those that are too close to it.
     pub conflicts: Vec<Vec<usize>>,
+    /// The sites that count against `most_changes`.
+    pub is_change: Vec<bool>,
+    pub most_changes: usize,
 }
 
 /// A set of sites, with the running totals that the rules are about.
@@ -32,11 +37,61 @@ pub struct Choice<'a> {
     pub is_open: Vec<bool>,
     existing: usize,
     spent: f64,
+    changes: usize,
     /// For each site, how many open ones are too close to it.
     crowded_by: Vec<u32>,
 }
 
 impl Rules {
+    /// The sites that a search chooses among, and the rules on them.
+    pub fn of(problem: &Problem) -> Option<(Vec<usize>, Rules)> {
+        let role = |site: usize| problem.sites[site].role;
+        let mut is_barred: Vec<bool> = problem.sites.iter().map(|site| site.role == Role::Barred).collect();
+        for &([a, b], _) in &problem.conflicts {
+            match (role(a), role(b)) {
+                (Role::Kept, Role::Kept) => return None,
+                (Role::Kept, _) => is_barred[b] = true,
+                (_, Role::Kept) => is_barred[a] = true,
+                _ => {}
+            }
+        }
+        let is_folded = |site: usize| role(site) == Role::Kept && problem.allocation.is_none();
+        let (folded, numbers): (Vec<usize>, Vec<usize>) =
+            (0..problem.sites.len()).filter(|&site| !is_barred[site]).partition(|&site| is_folded(site));
+        let mut conflicts = vec![Vec::new(); numbers.len()];
+        for (pair, _) in &problem.conflicts {
+            if let [Ok(a), Ok(b)] = pair.map(|site| numbers.binary_search(&site)) {
+                conflicts[a].push(b);
+                conflicts[b].push(a);
+            }
+        }
+        let spent: f64 = folded.iter().map(|&site| problem.sites[site].price).sum();
+        let is_change = |site: &usize| problem.most_changes.is_some() && !problem.former.contains(site);
+        let most_changes =
+            problem.most_changes.unwrap_or(0).checked_sub(folded.iter().filter(|site| is_change(site)).count())?;
+        let mut rules = Rules {
+            is_change: numbers.iter().map(is_change).collect(),
+            most_changes,
+            least: problem.count.start().saturating_sub(folded.len()),
+            most: problem.count.end().checked_sub(folded.len())?.min(numbers.len()),
+            least_existing: problem
+                .least_existing
+                .saturating_sub(folded.iter().filter(|&&site| problem.sites[site].is_existing).count()),
+            // The margin lets prices that add up to the budget exactly pass, in whatever order they are added.
+            budget: problem.budget.map_or(f64::INFINITY, |budget| budget * (1.0 + 1e-12) - spent),
+            prices: numbers.iter().map(|&site| problem.sites[site].price).collect(),
+            is_existing: numbers.iter().map(|&site| problem.sites[site].is_existing).collect(),
+            is_forced: numbers.iter().map(|&site| role(site) == Role::Kept).collect(),
+            conflicts,
+        };
+        // The bounds charge for a budget, so a limit on changes is far easier to prove as one.
+        if problem.budget.is_none() && problem.most_changes.is_some() {
+            (rules.budget, rules.prices) =
+                (most_changes as f64, rules.is_change.iter().copied().map(f64::from).collect());
+        }
+        Some((numbers, rules))
+    }
+
     pub fn len(&self) -> usize {
         self.prices.len()
     }
@@ -52,7 +107,8 @@ impl Rules {
 
     pub fn choice(&self, sites: &[usize]) -> Choice<'_> {
         let (is_open, crowded_by) = (vec![false; self.len()], vec![0; self.len()]);
-        let mut choice = Choice { rules: self, sites: Vec::new(), is_open, existing: 0, spent: 0.0, crowded_by };
+        let mut choice =
+            Choice { rules: self, sites: Vec::new(), is_open, existing: 0, spent: 0.0, changes: 0, crowded_by };
         sites.iter().for_each(|&site| choice.open(site));
         choice
     }
@@ -65,7 +121,9 @@ impl Rules {
     pub fn complete(&self, start: &[usize], preferred: impl IntoIterator<Item = usize>) -> Option<Vec<usize>> {
         let mut choice = self.choice(start);
         for site in self.forced().into_iter().chain(preferred) {
-            if choice.may_add(site) {
+            if choice.sites.len() >= self.most {
+                break;
+            } else if choice.may_add(site) {
                 choice.open(site);
             }
         }
@@ -101,12 +159,14 @@ impl Choice<'_> {
         self.is_open[site] = true;
         self.existing += usize::from(self.rules.is_existing[site]);
         self.spent += self.rules.prices[site];
+        self.changes += usize::from(self.rules.is_change[site]);
         self.rules.conflicts[site].iter().for_each(|&other| self.crowded_by[other] += 1);
     }
 
     pub fn close(&mut self, site: usize) {
         self.sites.retain(|&other| other != site);
         self.is_open[site] = false;
+        self.changes -= usize::from(self.rules.is_change[site]);
         self.existing -= usize::from(self.rules.is_existing[site]);
         self.spent = self.sites.iter().map(|&site| self.rules.prices[site]).sum();
         self.rules.conflicts[site].iter().for_each(|&other| self.crowded_by[other] -= 1);
@@ -120,6 +180,7 @@ impl Choice<'_> {
     fn breaks_nothing(&self) -> bool {
         self.has_room(self.sites.len(), self.existing)
             && self.spent <= self.rules.budget
+            && self.changes <= self.rules.most_changes
             && self.sites.iter().all(|&site| self.crowded_by[site] == 0)
     }
 
@@ -134,6 +195,7 @@ impl Choice<'_> {
             && self.crowded_by[site] == 0
             && self.has_room(self.sites.len() + 1, self.existing + usize::from(self.rules.is_existing[site]))
             && self.spent + self.rules.prices[site] <= self.rules.budget
+            && self.changes + usize::from(self.rules.is_change[site]) <= self.rules.most_changes
     }
 
     /// Whether a plan stays one if a site closes, another opens, or both.
@@ -141,6 +203,7 @@ impl Choice<'_> {
         let rules = self.rules;
         let [(less, less_existing, saved), (more, more_existing, spent)] = [closing, opening]
             .map(|site| site.map_or((0, 0, 0.0), |site| (1, usize::from(rules.is_existing[site]), rules.prices[site])));
+        let changes = |site: Option<usize>| usize::from(site.is_some_and(|site| rules.is_change[site]));
         let has_space = |site: usize| match self.crowded_by[site] {
             0 => true,
             1 => closing.is_some_and(|closing| rules.conflicts[site].contains(&closing)),
@@ -151,5 +214,6 @@ impl Choice<'_> {
             && (rules.least..=rules.most).contains(&(self.sites.len() + more - less))
             && self.existing + more_existing - less_existing >= rules.least_existing
             && self.spent + spent - saved <= rules.budget
+            && self.changes + changes(opening) <= rules.most_changes + changes(closing)
     }
 }

@@ -3,7 +3,8 @@
 use super::Share;
 use super::instance::{Instance, Layout};
 use super::objective::Form;
-use super::term::{Key, Kind, MISSING, Term, cost};
+use super::term::{Key, Kind, MISSING, Term, cost, is_route};
+use std::sync::LazyLock;
 
 /// What plans are compared on, in this order. Less is always better.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
@@ -32,6 +33,10 @@ pub struct Plan {
     pub shares: Vec<Share>,
 }
 
+/// Each portion's point, its share of that point, and its arrivals, in the order of the points.
+pub trait Portions<'a>: Iterator<Item = (usize, f64, &'a [Key])> + Clone {}
+impl<'a, T: Iterator<Item = (usize, f64, &'a [Key])> + Clone> Portions<'a> for T {}
+
 impl std::ops::Index<Rank> for Score {
     type Output = f64;
 
@@ -57,7 +62,7 @@ impl Instance {
         match (rank, self.objective.form()) {
             (Rank::Unserved, _) => Some(Term::new(Kind::Missing, vec![1.0])),
             (Rank::Lacking, _) => {
-                Some(Term::new(Kind::Missing, vec![1.0; self.objective.needs()])).filter(|term| term.shares.len() > 1)
+                Some(Term::new(Kind::Missing, vec![1.0; self.needs])).filter(|term| term.shares.len() > 1)
             }
             (Rank::Loss, Form::Sum(term)) => Some(term),
             (Rank::Total, _) => Some(Term::new(Kind::Cost, vec![1.0])),
@@ -65,27 +70,64 @@ impl Instance {
         }
     }
 
-    pub fn score(&self, layout: &Layout) -> Score {
-        self.score_portions(layout.points().enumerate().map(|(point, keys)| (point, 1.0, keys)))
+    /// A term's value on a layout.
+    pub fn total(&self, term: &Term, layout: &Layout) -> f64 {
+        match (layout.firsts(), term.kind, &term.shares[..], &term.zone) {
+            (Some(keys), Kind::Cost, &[share], None) => share * weighted_sum(keys, &self.weights, cost),
+            (Some(keys), Kind::Missing, &[share], None) => {
+                share * weighted_sum(keys, &self.weights, |key| f64::from(key == MISSING))
+            }
+            (Some(keys), Kind::Uncovered { limit }, &[share], None) => {
+                share * weighted_sum(keys, &self.weights, |key| f64::from(key > limit.to_bits()))
+            }
+            _ => self.total_of(term, whole(layout)),
+        }
     }
 
-    /// From each portion's point, its share of that point, and its arrivals, in the order of the points.
-    pub fn score_portions<'a>(&self, portions: impl Iterator<Item = (usize, f64, &'a [Key])> + Clone) -> Score {
-        let weights = &self.weights;
-        let total = |term: &Term| -> f64 {
-            portions
-                .clone()
-                .map(|(point, share, keys)| share * weights[point] * term.of(point, keys, weights[point]))
-                .sum()
-        };
-        let (mut unserved, mut sum) = (0.0, 0.0);
-        for (point, share, keys) in portions.clone() {
-            if keys[0] == MISSING {
-                unserved += share * weights[point]
-            } else {
-                sum += share * weights[point] * cost(keys[0])
-            }
+    fn total_of<'a>(&self, term: &Term, portions: impl Portions<'a>) -> f64 {
+        portions
+            .map(|(point, share, keys)| share * self.weights[point] * term.of(point, keys, self.weights[point]))
+            .sum()
+    }
+
+    pub fn score(&self, layout: &Layout) -> Score {
+        self.score_by(|term| self.total(term, layout), self.loss(&self.objective.form(), layout))
+    }
+
+    pub fn score_portions<'a>(&self, portions: impl Portions<'a>) -> Score {
+        self.score_by(
+            |term| self.total_of(term, portions.clone()),
+            self.loss_of(&self.objective.form(), portions.clone()),
+        )
+    }
+
+    /// The score with this loss, given what any term comes to.
+    pub fn score_by(&self, total: impl Fn(&Term) -> f64, loss: f64) -> Score {
+        static SUMS: LazyLock<[Term; 2]> =
+            LazyLock::new(|| [Kind::Missing, Kind::Cost].map(|kind| Term::new(kind, vec![1.0])));
+        let short = self
+            .floors
+            .iter()
+            .map(|floor| total(&floor.term) - floor.limit)
+            .filter(|&short| short > 1e-11 * self.total_weight);
+        let lacking = if self.needs > 1 { self.term(Rank::Lacking).map_or(0.0, |term| total(&term)) } else { 0.0 };
+        Score([short.fold(0.0, |sum, short| sum + short), total(&SUMS[0]), lacking, loss, total(&SUMS[1])])
+    }
+
+    /// Any objective's loss on a layout.
+    pub fn loss(&self, form: &Form, layout: &Layout) -> f64 {
+        match (form, layout.firsts()) {
+            (Form::Sum(term), _) => self.total(term, layout),
+            (Form::Threshold { weighted: false, share: 0.0 }, Some(keys)) => match keys.iter().copied().max() {
+                Some(last) if is_route(last) => cost(last),
+                _ => keys.iter().map(|&key| cost(key).to_bits()).max().map_or(0.0, f64::from_bits),
+            },
+            _ => self.loss_of(form, whole(layout)),
         }
+    }
+
+    pub fn loss_of<'a>(&self, form: &Form, portions: impl Portions<'a>) -> f64 {
+        let weights = &self.weights;
         let served = portions
             .clone()
             .filter(|portion| portion.2[0] != MISSING)
@@ -97,31 +139,23 @@ impl Instance {
             });
             sums
         };
-        let loss = match self.objective.form() {
-            Form::Sum(Term { kind: Kind::Cost, shares, .. }) if shares == [1.0] => sum,
-            Form::Sum(term) => total(&term),
+        match *form {
+            Form::Sum(ref term) => self.total_of(term, portions.clone()),
             Form::Threshold { weighted: true, .. } => {
                 ranked(&Term::new(Kind::Cost, vec![1.0])).into_iter().fold(0.0, f64::max)
             }
             Form::Threshold { share: 0.0, .. } => served.map(|pair| pair.0).fold(0.0, f64::max),
             Form::Threshold { share, .. } => {
+                let unserved = self.total_of(&Term::new(Kind::Missing, vec![1.0]), portions.clone());
                 threshold(&mut served.collect::<Vec<_>>(), self.allowed_beyond(unserved, share) - unserved)
             }
-            Form::Ranked { term, rank_weights } => {
-                let mut sums = ranked(&term);
+            Form::Ranked { ref term, rank_weights } => {
+                let mut sums = ranked(term);
                 sums.sort_unstable_by_key(|sum| sum.to_bits());
                 sums.iter().zip(rank_weights).map(|(sum, weight)| sum * weight).sum()
             }
-            Form::Gini => gini(served.collect(), sum),
-        };
-        let short = self
-            .floors
-            .iter()
-            .map(|floor| total(&floor.term) - floor.limit)
-            .filter(|&short| short > 1e-11 * self.total_weight);
-        let lacking =
-            if self.objective.needs() > 1 { self.term(Rank::Lacking).map_or(0.0, |term| total(&term)) } else { 0.0 };
-        Score([short.fold(0.0, |sum, short| sum + short), unserved, lacking, loss, sum])
+            Form::Gini => gini(served.collect()),
+        }
     }
 
     /// The weight that may lie beyond a threshold, the unserved included.
@@ -131,8 +165,23 @@ impl Instance {
 
     /// A score's loss in the objective's own terms.
     pub fn value(&self, loss: f64, score: &Score) -> f64 {
-        self.objective.value(loss, self.total_weight, score[Rank::Unserved].max(score[Rank::Lacking]))
+        self.objective.value(loss, self.total_weight, score)
     }
+}
+
+fn whole(layout: &Layout) -> impl Portions<'_> {
+    layout.points().enumerate().map(|(point, keys)| (point, 1.0, keys))
+}
+
+/// Four sums run side by side, since each addition must wait for the one before.
+#[inline]
+fn weighted_sum(keys: &[Key], weights: &[f64], loss: impl Fn(Key) -> f64) -> f64 {
+    let ((keys, last_keys), (weights, last_weights)) = (keys.as_chunks::<4>(), weights.as_chunks::<4>());
+    let mut sums = [0.0; 4];
+    for (keys, weights) in keys.iter().zip(weights) {
+        (0..4).for_each(|lane| sums[lane] += weights[lane] * loss(keys[lane]));
+    }
+    last_keys.iter().zip(last_weights).fold(sums.iter().sum(), |sum, (&key, weight)| sum + weight * loss(key))
 }
 
 /// The least cost with no more than `allowed` weight above it.
@@ -152,7 +201,8 @@ fn threshold(mut costs: &mut [(f64, f64)], mut allowed: f64) -> f64 {
 }
 
 /// The weighted differences of all pairs, over the weight times the sum.
-fn gini(mut costs: Vec<(f64, f64)>, sum: f64) -> f64 {
+fn gini(mut costs: Vec<(f64, f64)>) -> f64 {
+    let sum: f64 = costs.iter().map(|(cost, weight)| cost * weight).sum();
     costs.sort_unstable_by_key(|pair| pair.0.to_bits());
     let (mut below, mut spread, mut last, mut differences) = (0.0, 0.0, 0.0, 0.0);
     for (cost, weight) in costs {

@@ -85,13 +85,11 @@ impl Instance {
 
 impl<'a> Search<'a> {
     pub fn new(instance: &'a Instance, start: &[usize], clock: Clock<'a>, seed: u64) -> Self {
-        Search {
-            instance,
-            best: instance.judge(start, clock),
-            clock,
-            random: ChaCha8Rng::seed_from_u64(seed),
-            tolerated: f64::INFINITY,
-        }
+        Search::from_plan(instance, instance.judge(start, clock), clock, seed)
+    }
+
+    pub fn from_plan(instance: &'a Instance, best: Plan, clock: Clock<'a>, seed: u64) -> Self {
+        Search { instance, best, clock, random: ChaCha8Rng::seed_from_u64(seed), tolerated: f64::INFINITY }
     }
 
     /// Takes a set of sites if it is a plan, and a better one.

@@ -3,7 +3,7 @@
 use crate::siting::Objective;
 use crate::siting::instance::{Instance, Layout};
 use crate::siting::rules::Choice;
-use crate::siting::score::{Plan, Rank, Score};
+use crate::siting::score::{Rank, Score};
 use crate::siting::search::{Clock, Search};
 use rayon::prelude::*;
 
@@ -38,23 +38,66 @@ fn optimistic(instance: &Instance, layout: &Layout) -> Score {
 }
 
 /// Whether more sites, and no capacities, can only lower every point's costs.
-fn can_prune(instance: &Instance) -> bool {
+pub fn can_prune(instance: &Instance) -> bool {
     (instance.capacities.is_none() || instance.base.depth() == 1) && instance.is_monotone()
 }
 
-struct Branch<'a> {
+/// What an enumeration looks for, and keeps the best of.
+pub trait Quarry: Clone + Send + Sync {
+    /// Whether some plan made of this layout's sites could be of interest. It is asked only if [`can_prune`] holds.
+    fn is_promising(&self, layout: &Layout) -> bool;
+    fn consider(&mut self, sites: &[usize], layout: &Layout);
+    /// Takes what a copy has found.
+    fn merge(&mut self, other: Self);
+}
+
+/// The best plan for one objective.
+#[derive(Clone)]
+struct Best<'a> {
+    search: Search<'a>,
+    can_prune: bool,
+}
+
+impl Quarry for Best<'_> {
+    fn is_promising(&self, layout: &Layout) -> bool {
+        optimistic(self.search.instance, layout).beats(&self.search.best.score)
+    }
+
+    fn consider(&mut self, sites: &[usize], layout: &Layout) {
+        let Search { instance, clock, ref best, .. } = self.search;
+        let may_win = match instance.capacities {
+            None => instance.score(layout).beats(&best.score),
+            Some(_) => !self.can_prune || self.is_promising(layout),
+        };
+        if may_win {
+            self.search.offer_plan(instance.judge(sites, clock));
+        }
+    }
+
+    fn merge(&mut self, other: Self) {
+        self.search.offer_plan(other.search.best);
+    }
+}
+
+struct Branch<'a, Q> {
     instance: &'a Instance,
     free: &'a [usize],
     /// For each free site, the arrivals from it and all after it. Empty where that cannot be used.
     remaining: &'a [Layout],
     clock: Clock<'a>,
-    bar: Score,
-    best: Option<Plan>,
+    quarry: Q,
 }
 
 /// Offers the best plan to the search, and says whether it got through them all.
 pub fn enumerate(search: &mut Search) -> bool {
-    let instance = search.instance;
+    let mut best = Best { search: search.clone(), can_prune: can_prune(search.instance) };
+    let is_complete = hunt(search.instance, search.clock, &mut best);
+    search.offer_plan(best.search.best);
+    is_complete
+}
+
+/// Shows the quarry every plan that could be of interest to it, and says whether it got through them all.
+pub fn hunt(instance: &Instance, clock: Clock, quarry: &mut impl Quarry) -> bool {
     let (rules, points, depth) = (&instance.rules, instance.weights.len(), instance.base.depth());
     let mut free: Vec<usize> = (0..rules.len()).filter(|&site| !rules.is_forced[site]).collect();
     // Existing stations come first, so that a plan which has passed over too many ends at once.
@@ -69,21 +112,22 @@ pub fn enumerate(search: &mut Search) -> bool {
         remaining.reverse();
     }
     let forced = rules.forced();
-    search.offer(&forced);
     let layout = instance.layout(&forced);
-    for firsts in (0..free.len()).collect::<Vec<_>>().chunks(8) {
-        let (bar, clock) = (search.best.score, search.clock);
-        let found = firsts.par_iter().map(|&first| {
-            let mut branch = Branch { instance, free: &free, remaining: &remaining, clock, bar, best: None };
-            branch.extend(&mut rules.choice(&forced), &layout, first..first + 1);
-            branch.best
-        });
-        found.collect::<Vec<_>>().into_iter().flatten().for_each(|plan| _ = search.offer_plan(plan));
+    if rules.admit(&forced) {
+        quarry.consider(&forced, &layout);
     }
-    !search.clock.is_over()
+    for firsts in (0..free.len()).collect::<Vec<_>>().chunks(8) {
+        let found = firsts.par_iter().map(|&first| {
+            let mut branch = Branch { instance, free: &free, remaining: &remaining, clock, quarry: quarry.clone() };
+            branch.extend(&mut rules.choice(&forced), &layout, first..first + 1);
+            branch.quarry
+        });
+        found.collect::<Vec<_>>().into_iter().for_each(|found| quarry.merge(found));
+    }
+    !clock.is_over()
 }
 
-impl Branch<'_> {
+impl<Q: Quarry> Branch<'_, Q> {
     /// Tries every plan whose next site is at one of these places in the list.
     fn extend(&mut self, choice: &mut Choice, layout: &Layout, places: std::ops::Range<usize>) {
         let (instance, rules) = (self.instance, &self.instance.rules);
@@ -100,7 +144,7 @@ impl Branch<'_> {
             if let Some(remaining) = self.remaining.get(place).filter(|_| !is_last || place % 16 == 0) {
                 next.reset_to(layout);
                 next.merge(remaining);
-                if !optimistic(instance, &next).beats(&self.bar) {
+                if !self.quarry.is_promising(&next) {
                     return;
                 }
             }
@@ -110,24 +154,12 @@ impl Branch<'_> {
             if choice.sites.len() >= rules.least
                 && existing + usize::from(rules.is_existing[site]) >= rules.least_existing
             {
-                self.consider(&choice.sites, &next);
+                self.quarry.consider(&choice.sites, &next);
             }
             if !is_last {
                 self.extend(choice, &next, place + 1..self.free.len());
             }
             choice.close(site);
-        }
-    }
-
-    fn consider(&mut self, sites: &[usize], layout: &Layout) {
-        let may_win = match &self.instance.capacities {
-            None => self.instance.score(layout).beats(&self.bar),
-            Some(_) => self.remaining.is_empty() || optimistic(self.instance, layout).beats(&self.bar),
-        };
-        if let Some(plan) =
-            may_win.then(|| self.instance.judge(sites, self.clock)).filter(|plan| plan.score.beats(&self.bar))
-        {
-            (self.bar, self.best) = (plan.score, Some(plan));
         }
     }
 }

@@ -51,6 +51,7 @@ impl<'a> Model<'a> {
                 rules.budget,
             );
         }
+        program.at_most(&Linear::sum(sites.clone().filter(|&site| rules.is_change[site])), rules.most_changes as f64);
         cliques(rules, fixes).into_iter().for_each(|clique| program.at_most(&Linear::sum(clique), 1.0));
         let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(0);
         Model {

@@ -13,6 +13,7 @@ pub use exact::settle;
 
 use super::aim::Aim;
 use super::instance::{Capacities, Instance};
+use super::objective::Form;
 use super::score::{Plan, RANKS, Rank};
 use super::search::{Clock, Search};
 use super::term::Term;
@@ -55,6 +56,13 @@ pub fn judge(instance: &Instance, capacities: &Capacities, sites: Vec<usize>, cl
     }
     let costs = offers.costs(&terms);
     offers.plan(&rounding::round(&offers, &costs, &Transport::solve(&offers, &costs)))
+}
+
+/// Other objectives' losses under a plan's own allocation.
+pub fn losses(instance: &Instance, capacities: &Capacities, plan: &Plan, forms: &[Form; 2]) -> [f64; 2] {
+    let offers = Offers::new(instance, capacities, plan.sites.clone());
+    let portions = offers.portions_of(&plan.shares);
+    forms.each_ref().map(|form| offers.loss(form, &portions))
 }
 
 /// A bound on an aim's loss under any allocation to these sites and, unless that is over the cutoff, a quick allocation.

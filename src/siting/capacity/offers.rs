@@ -2,7 +2,8 @@
 
 use crate::siting::Share;
 use crate::siting::instance::{Capacities, Instance};
-use crate::siting::score::Plan;
+use crate::siting::objective::Form;
+use crate::siting::score::{Plan, Portions};
 use crate::siting::term::{Key, MISSING, Term, is_route};
 
 /// A smaller share of a point is rounding.
@@ -96,17 +97,31 @@ impl<'a> Offers<'a> {
         Costs { slots, values }
     }
 
-    /// From portions in the order of the points.
-    pub fn plan(&self, portions: &[Portion]) -> Plan {
+    /// The arrivals of each portion, in one flat list.
+    fn arrivals_of(&self, portions: &[Portion]) -> Vec<Key> {
         let depth = self.nearest.depth();
         let mut arrivals = vec![MISSING; portions.len() * depth];
         portions
             .iter()
             .zip(arrivals.chunks_mut(depth))
             .for_each(|(portion, arrivals)| _ = self.arrivals(portion.point, portion.slot, arrivals));
-        let score = self.instance.score_portions(
-            portions.iter().zip(arrivals.chunks(depth)).map(|(portion, keys)| (portion.point, portion.share, keys)),
-        );
+        arrivals
+    }
+
+    fn paired<'b>(&self, portions: &'b [Portion], arrivals: &'b [Key]) -> impl Portions<'b> {
+        portions
+            .iter()
+            .zip(arrivals.chunks(self.nearest.depth()))
+            .map(|(portion, keys)| (portion.point, portion.share, keys))
+    }
+
+    pub fn loss(&self, form: &Form, portions: &[Portion]) -> f64 {
+        self.instance.loss_of(form, self.paired(portions, &self.arrivals_of(portions)))
+    }
+
+    /// From portions in the order of the points.
+    pub fn plan(&self, portions: &[Portion]) -> Plan {
+        let score = self.instance.score_portions(self.paired(portions, &self.arrivals_of(portions)));
         let shares = portions
             .iter()
             .filter_map(|&Portion { point, slot, share }| Some(Share { point, site: *self.sites.get(slot)?, share }));

@@ -1,0 +1,89 @@
+//! Plans under two objectives, and the set of those that no other beats.
+
+use super::indicators::{Point, crowding};
+use crate::siting::Share;
+use crate::siting::score::{Rank, Score};
+
+/// Figures closer than this share are the same, but for rounding.
+const NOISE: f64 = 1e-10;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Member {
+    pub sites: Vec<usize>,
+    pub shares: Vec<Share>,
+    /// The ranks before the loss, which come before both objectives. The other ranks are zero.
+    pub standing: Score,
+    pub losses: Point,
+    /// The total cost and the number of new sites, which break ties.
+    pub rest: (f64, usize),
+}
+
+/// A score without the objective and what follows it.
+pub fn standing(mut score: Score) -> Score {
+    score.0[Rank::Loss as usize..].fill(0.0);
+    score
+}
+
+fn is_no_worse(a: Point, b: Point) -> bool {
+    a[0] <= b[0] * (1.0 + NOISE) && a[1] <= b[1] * (1.0 + NOISE)
+}
+
+impl Member {
+    /// The constraints come first, and then Pareto's rule (Mosul, eq. 22).
+    pub fn dominates(&self, other: &Member) -> bool {
+        match self.standing.deciding(&other.standing) {
+            Some(rank) => self.standing[rank] < other.standing[rank],
+            None => is_no_worse(self.losses, other.losses) && !is_no_worse(other.losses, self.losses),
+        }
+    }
+}
+
+/// Its members all have the same standing. They rise in the first loss, and fall in the second.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Archive(Vec<Member>);
+
+impl Archive {
+    pub fn members(&self) -> &[Member] {
+        &self.0
+    }
+
+    pub fn into_members(self) -> Vec<Member> {
+        self.0
+    }
+
+    pub fn standing(&self) -> Option<Score> {
+        self.0.first().map(|member| member.standing)
+    }
+
+    pub fn crowding(&self) -> Vec<f64> {
+        crowding(&self.0.iter().map(|member| member.losses).collect::<Vec<_>>())
+    }
+
+    /// A member that is no worse in either loss.
+    pub fn match_for(&self, losses: Point) -> Option<&Member> {
+        let no_worse_in_first = self.0.partition_point(|member| member.losses[0] <= losses[0] * (1.0 + NOISE));
+        self.0[..no_worse_in_first].last().filter(|member| is_no_worse(member.losses, losses))
+    }
+
+    /// Whether a member is no worse in either loss, and better in one.
+    pub fn beats(&self, losses: Point) -> bool {
+        self.match_for(losses).is_some_and(|member| !is_no_worse(losses, member.losses))
+    }
+
+    /// Takes a plan unless a member is as good, and drops the members that it beats.
+    pub fn offer(&mut self, new: &Member) {
+        if self.standing().is_some_and(|standing| new.standing.beats(&standing)) {
+            self.0.clear();
+        }
+        let wins_tie = |old: &Member| {
+            let is_level = (new.rest.0 - old.rest.0).abs() <= NOISE * old.rest.0;
+            is_no_worse(new.losses, old.losses)
+                && if is_level { new.rest.1 < old.rest.1 } else { new.rest.0 < old.rest.0 }
+        };
+        let is_outranked = self.standing().is_some_and(|standing| standing.beats(&new.standing));
+        if !is_outranked && self.match_for(new.losses).is_none_or(wins_tie) {
+            self.0.retain(|old| !is_no_worse(new.losses, old.losses));
+            self.0.insert(self.0.partition_point(|old| old.losses[0] < new.losses[0]), new.clone());
+        }
+    }
+}
