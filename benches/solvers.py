@@ -70,7 +70,7 @@ def tehran(folder: Path, wanted: Wanted) -> Iterator[Case]:
     subprocess.run([PROGRAM, "ingest", f"--store={store}", roads], check=True, capture_output=True)
     for points, stations, add, candidates, limit in [(8415, 10, 3, 35, 3.5), (31_000, 20, 8, 50, 22)]:
         for seed in range(3):
-            flags, people = instances.tehran(store, folder, points, stations, candidates, seed)
+            flags, people = instances.on_malta(store, folder, points, stations, candidates, seed)
             flags += [
                 roads,
                 f"--add={add}",

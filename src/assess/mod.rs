@@ -6,6 +6,7 @@ mod mesh;
 mod metrics;
 mod polygons;
 mod service;
+mod spread;
 pub mod standard;
 mod verify;
 
@@ -13,6 +14,7 @@ pub use mesh::{Extent, Mesh};
 pub use metrics::Metrics;
 pub use polygons::{band, districts};
 pub use service::{Portion, Reason, Service};
+pub use spread::Spread;
 pub use verify::{broken_rule, share_covered, value};
 
 /// A sum that is 0 when empty, where the standard one is -0.

@@ -21,7 +21,7 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(self, store: &StoreOptions, journal: &Journal) -> Result<Outcome> {
         pipeline::evaluate(
-            &EvaluateOptions { with: self.with, without: self.without, analysis: self.analysis.into() },
+            &EvaluateOptions { with: self.with, without: self.without, analysis: self.analysis.try_into()? },
             store,
             journal,
         )

@@ -4,6 +4,7 @@ use super::cost_flags::CostFlags;
 use super::input_flags::InputFlags;
 use super::standard_flags::{StandardFlags, ZoneFlags};
 use super::values::{number, one_of, whole};
+use crate::error::{Error, Result};
 use crate::pipeline::*;
 use crate::units::Limit;
 use clap::Args;
@@ -12,9 +13,9 @@ use std::path::PathBuf;
 #[derive(Args)]
 #[command(next_help_heading = "Objective")]
 struct GoalFlags {
-    /// What makes a layout good
-    #[arg(long, default_value = "mean", value_name = "NAME", value_parser = one_of::<ObjectiveName>())]
-    objective: ObjectiveName,
+    /// What makes a layout good; two, such as max,mean, give the front of plans that trade one for the other
+    #[arg(long, default_value = "mean", value_name = "NAME", value_delimiter = ',', value_parser = one_of::<ObjectiveName>())]
+    objective: Vec<ObjectiveName>,
     /// The bands to report; the first is the radius of the coverage objectives [default: 4min,8min,10min]
     #[arg(long, value_name = "LIMIT,…", value_delimiter = ',')]
     within: Vec<Limit>,
@@ -99,8 +100,10 @@ pub struct AnalysisFlags {
     costs: CostFlags,
 }
 
-impl From<AnalysisFlags> for Analysis {
-    fn from(flags: AnalysisFlags) -> Analysis {
+impl TryFrom<AnalysisFlags> for Analysis {
+    type Error = Error;
+
+    fn try_from(flags: AnalysisFlags) -> Result<Analysis> {
         let GoalFlags {
             objective,
             within,
@@ -113,7 +116,8 @@ impl From<AnalysisFlags> for Analysis {
             level_shares,
         } = flags.goal;
         let goal = Goal {
-            objective,
+            objective: Objectives::new(&objective)
+                .map_err(|remedy| Error::argument("--objective is not understood", remedy))?,
             within,
             levels,
             backup_weight,
@@ -125,7 +129,7 @@ impl From<AnalysisFlags> for Analysis {
         };
         let ServiceFlags { cutoff, capacity, allocation, turnout, turnout_field } = flags.service;
         let service = ServiceOptions { cutoff, capacity, allocation, turnout, turnout_field };
-        Analysis {
+        Ok(Analysis {
             inputs: flags.inputs.into(),
             costs: flags.costs.into(),
             goal,
@@ -134,6 +138,6 @@ impl From<AnalysisFlags> for Analysis {
             standard: flags.standard.into(),
             credit: flags.credit,
             outputs: flags.outputs.into(),
-        }
+        })
     }
 }

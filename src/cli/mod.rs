@@ -1,6 +1,7 @@
 //! Arguments in, text and an exit code out.
 
 mod check;
+mod compare;
 mod config;
 mod cost_flags;
 mod evaluate;
@@ -9,13 +10,16 @@ mod fleet;
 mod incidents;
 mod ingest;
 mod input_flags;
+mod method_flags;
 mod plan;
 mod report;
 mod runs;
 mod sample;
 mod standard_flags;
+mod sweep;
 mod terminal;
 mod values;
+mod vary;
 
 use crate::error::{Code, Error, Result};
 use crate::interrupt;
@@ -25,6 +29,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 use std::ffi::OsString;
 use std::path::PathBuf;
 use terminal::{Progress, Terminal};
+use vary::Line;
 
 /// Tells a fire service where its stations should be, and proves how good the answer is.
 #[derive(Parser)]
@@ -67,6 +72,10 @@ enum Command {
     Plan(Box<plan::Arguments>),
     /// Score today's stations, or those with some added or taken away
     Evaluate(Box<evaluate::Arguments>),
+    /// Plan again and again with one setting changed, such as the number of stations
+    Sweep(Box<sweep::Arguments>),
+    /// Compare algorithms, or tune one, over repeated runs
+    Compare(Box<compare::Arguments>),
     /// Allocate vehicles to stations and shifts
     Fleet(Box<fleet::Arguments>),
     /// Analyse an incident log, and calibrate travel times
@@ -87,11 +96,21 @@ enum Command {
     Completions { shell: clap_complete::Shell },
 }
 
+/// The command line with the config file's flags added, and any lists of values spelled out.
+fn complete(arguments: Vec<OsString>) -> Result<Line> {
+    let matches = Arguments::command().ignore_errors(true).try_get_matches_from(&arguments).unwrap_or_default();
+    let line = Line(arguments).with_lists_as_vary(matches.subcommand_name());
+    Ok(Line(config::apply(line.0, Arguments::command())?).with_lists_as_vary(matches.subcommand_name()))
+}
+
 pub fn run(arguments: Vec<OsString>) -> u8 {
-    let arguments = match config::apply(arguments, Arguments::command()).map(Arguments::try_parse_from) {
-        Ok(Ok(arguments)) => arguments,
-        Ok(Err(usage)) => return terminal::usage(&usage),
+    let line = match complete(arguments) {
+        Ok(line) => line,
         Err(error) => return Terminal::new(Progress::None).fail(&error),
+    };
+    let arguments = match Arguments::try_parse_from(&line.0) {
+        Ok(arguments) => arguments,
+        Err(usage) => return terminal::usage(&usage),
     };
     let terminal = Terminal::new(arguments.progress);
     interrupt::reset();
@@ -106,7 +125,7 @@ pub fn run(arguments: Vec<OsString>) -> u8 {
         .num_threads(arguments.threads.map_or(0, usize::from))
         .stack_size(64 << 20)
         .build();
-    let work = || threads.map_err(Error::internal)?.install(|| dispatch(arguments, &Journal::new(&terminal)));
+    let work = || threads.map_err(Error::internal)?.install(|| dispatch(arguments, &line, &Journal::new(&terminal)));
     let result = std::panic::catch_unwind(std::panic::AssertUnwindSafe(work))
         .unwrap_or_else(|_| Err(Error::internal("firesite stopped unexpectedly")));
     match result {
@@ -116,7 +135,7 @@ pub fn run(arguments: Vec<OsString>) -> u8 {
     }
 }
 
-fn dispatch(arguments: Arguments, journal: &Journal) -> Result<Outcome> {
+fn dispatch(arguments: Arguments, line: &Line, journal: &Journal) -> Result<Outcome> {
     // It is parsed here, because clap would repeat a bad value, password and all.
     let address = arguments.store.filter(|store| !store.is_empty()).map(|store| store.parse::<Address>()).transpose();
     let address = address.map_err(|forms| Error::new(Code::BadArgument, "--store is not understood", forms))?;
@@ -124,6 +143,8 @@ fn dispatch(arguments: Arguments, journal: &Journal) -> Result<Outcome> {
     match arguments.command {
         Command::Plan(plan) => plan.run(&store, journal),
         Command::Evaluate(evaluate) => evaluate.run(&store, journal),
+        Command::Sweep(sweep) => sweep.run(line, &store, journal),
+        Command::Compare(compare) => compare.run(line, &store, journal),
         Command::Fleet(fleet) => fleet.run(&store, journal),
         Command::Incidents(incidents) => incidents.run(&store, journal),
         Command::Check(check) => check.run(&store, journal),

@@ -1,7 +1,8 @@
 //! `firesite plan`
 
 use super::flags::AnalysisFlags;
-use super::values::{duration, number, one_of, whole};
+use super::method_flags::MethodFlags;
+use super::values::number;
 use crate::error::Result;
 use crate::pipeline::*;
 use crate::progress::Journal;
@@ -47,6 +48,12 @@ pub struct Arguments {
     /// For --add auto: how much a loss weighs against a station's cost
     #[arg(long, value_name = "FACTOR", value_parser = number(0.0..=1e9))]
     alpha: Option<f64>,
+    /// With two objectives, the plan that goes to the layers: knee, ideal, or its number on the front [default: knee]
+    #[arg(long, value_name = "WHICH")]
+    pick: Option<Pick>,
+    /// Or the plan with the least weighted sum of the two, each scaled from its best to its worst on the front
+    #[arg(long, alias = "weights", value_name = "A,B", value_delimiter = ',', value_parser = number(0.0..=1e9))]
+    objective_weights: Vec<f64>,
     #[command(flatten)]
     analysis: AnalysisFlags,
     #[command(flatten)]
@@ -72,53 +79,14 @@ struct ConstraintFlags {
     floor: Vec<FloorRule>,
 }
 
-#[derive(clap::Args)]
-#[command(next_help_heading = "Search")]
-struct MethodFlags {
-    /// How to search
-    #[arg(long, default_value = "auto", value_name = "NAME", value_parser = one_of::<AlgorithmName>())]
-    algorithm: AlgorithmName,
-    /// The most time to search for
-    #[arg(long, default_value = "60", value_name = "SECONDS", value_parser = duration)]
-    time_limit: f64,
-    /// The same input and seed give the same plan
-    #[arg(long, default_value = "0", value_name = "N")]
-    seed: u64,
-    /// For tabu: the generations before a closed site may reopen [default: 15, or 25 with capacities]
-    #[arg(long, value_name = "N", value_parser = whole(0..=1_000_000))]
-    tenure: Option<usize>,
-    /// For tabu: how many steps it takes [default: 50, or 70 with capacities]
-    #[arg(long, value_name = "N", value_parser = whole(1..=1_000_000_000))]
-    generations: Option<usize>,
-    /// For tabu and anneal: the moves tried in each generation, or at each temperature [default: 90]
-    #[arg(long, value_name = "N", value_parser = whole(1..=100_000))]
-    neighbours: Option<usize>,
-    /// For anneal: the first temperature [default: 200, or 300 with capacities]
-    #[arg(long, value_name = "T", value_parser = number(1e-9..=1e9))]
-    start_temperature: Option<f64>,
-    /// For anneal: the last temperature [default: 0.001]
-    #[arg(long, value_name = "T", value_parser = number(1e-9..=1e9))]
-    end_temperature: Option<f64>,
-    /// For anneal: what each temperature is multiplied by [default: 0.9, or 0.95 with capacities]
-    #[arg(long, value_name = "FACTOR", value_parser = number(0.01..=0.99999))]
-    cooling: Option<f64>,
-}
-
 impl Arguments {
     pub fn run(self, store: &StoreOptions, journal: &Journal) -> Result<Outcome> {
+        plan(&self.options()?, store, journal)
+    }
+
+    pub fn options(self) -> Result<PlanOptions> {
         let ConstraintFlags { spacing, spacing_existing, station_matrix, floor } = self.constraints;
-        let MethodFlags {
-            algorithm,
-            time_limit,
-            seed,
-            tenure,
-            generations,
-            neighbours,
-            start_temperature,
-            end_temperature,
-            cooling,
-        } = self.method;
-        let options = PlanOptions {
+        Ok(PlanOptions {
             question: Question {
                 add: self.add,
                 close: self.close,
@@ -134,19 +102,9 @@ impl Arguments {
                 alpha: self.alpha,
             },
             constraints: Constraints { spacing, spacing_existing, station_matrix, floor },
-            method: Method {
-                algorithm,
-                time_limit,
-                seed,
-                tenure,
-                generations,
-                neighbours,
-                start_temperature,
-                end_temperature,
-                cooling,
-            },
-            analysis: self.analysis.into(),
-        };
-        plan(&options, store, journal)
+            method: self.method.into(),
+            analysis: self.analysis.try_into()?,
+            preference: Preference { pick: self.pick, objective_weights: self.objective_weights },
+        })
     }
 }

@@ -13,14 +13,16 @@ pub struct Pricing {
     /// The cost of a metre of the straight leg between a place and its road.
     pub per_access_metre: f64,
     /// What each road's own time is multiplied by.
-pub time_factor: f64,
-pub ignore_oneway: bool,
+    pub time_factor: f64,
+    pub ignore_oneway: bool,
 }
 
 impl Pricing {
-/// The cost of a metre, or of one of a road's own seconds: of whichever the search counts in. So a change of this
-/// rate alone cannot change a route.
-pub fn rate(&self) -> f64 { self.per_metre.unwrap_or(self.time_factor) }
+    /// The cost of a metre, or of one of a road's own seconds: of whichever the search counts in. So a change of this
+    /// rate alone cannot change a route.
+    pub fn rate(&self) -> f64 {
+        self.per_metre.unwrap_or(self.time_factor)
+    }
 }
 
 pub struct Router<'a> {
@@ -30,7 +32,7 @@ pub struct Router<'a> {
     link_ticks: Vec<[Ticks; 2]>,
     longest: Ticks,
     per_access_metre: f64,
-rate: f64,
+    rate: f64,
 }
 
 /// Points to be reached, listed by the nodes and the link that lead to them.
@@ -59,9 +61,7 @@ impl<'a> Router<'a> {
         let price = |link: &Link| {
             let [along, against] = link.seconds;
             let seconds = if pricing.ignore_oneway { [along.or(against), against.or(along)] } else { link.seconds };
-            seconds.map(|open| {
-                open.map_or(NO_ROUTE, |time| ticks(pricing.per_metre.map_or(time, |_| link.metres)))
-            })
+            seconds.map(|open| open.map_or(NO_ROUTE, |time| ticks(pricing.per_metre.map_or(time, |_| link.metres))))
         };
         let link_ticks: Vec<[Ticks; 2]> = network.links.iter().map(price).collect();
         let steps = network.links.iter().zip(&link_ticks).flat_map(|(link, &[along, against])| {
@@ -70,7 +70,14 @@ impl<'a> Router<'a> {
         });
         let graph = Graph::new(network.nodes.len(), steps.filter(|(_, step)| step.ticks != NO_ROUTE));
         let longest = graph.items().iter().map(|step| step.ticks).max().unwrap_or(0);
-        Router { network, graph, link_ticks, longest, per_access_metre: pricing.per_access_metre / pricing.rate(), rate: pricing.rate() }
+        Router {
+            network,
+            graph,
+            link_ticks,
+            longest,
+            per_access_metre: pricing.per_access_metre / pricing.rate(),
+            rate: pricing.rate(),
+        }
     }
 
     pub fn targets(&self, snaps: impl Iterator<Item = Option<Snap>> + Clone) -> Targets {
@@ -142,9 +149,9 @@ impl Trips<'_> {
                 (0..).zip(best.iter()).filter(|(_, ticks)| **ticks != NO_ROUTE).map(|(target, _): (u32, _)| target),
             );
         }
-        let cost = found
-            .iter()
-            .map(|&target| f64::from(std::mem::replace(&mut best[target as usize], NO_ROUTE)) / TICKS_PER_UNIT * router.rate);
+        let cost = found.iter().map(|&target| {
+            f64::from(std::mem::replace(&mut best[target as usize], NO_ROUTE)) / TICKS_PER_UNIT * router.rate
+        });
         let column = Column { cost: cost.collect(), demand: found.clone() };
         found.clear();
         column

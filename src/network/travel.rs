@@ -150,7 +150,8 @@ mod tests {
     use super::*;
     use rand::{Rng, SeedableRng};
 
-    const BY_DISTANCE: Pricing = Pricing { per_metre: Some(1.0), per_access_metre: 1.0, time_factor: 1.0, ignore_oneway: false };
+    const BY_DISTANCE: Pricing =
+        Pricing { per_metre: Some(1.0), per_access_metre: 1.0, time_factor: 1.0, ignore_oneway: false };
 
     fn position(snapper: &Snapper, at: LonLat) -> Position {
         Position { at, snap: snapper.snap(at, Traveller::Demand) }
@@ -200,8 +201,10 @@ mod tests {
             let origins: Vec<Origin> =
                 (0..12).map(|site| Origin { position: anywhere(), delay: f64::from(site % 3) }).collect();
             let places: Vec<Position> = (0..60).map(|_| anywhere()).collect();
-            let travel =
-                Travel::on_roads(&network, Pricing { per_metre: None, per_access_metre: 0.1, time_factor: 1.0, ignore_oneway: false });
+            let travel = Travel::on_roads(
+                &network,
+                Pricing { per_metre: None, per_access_metre: 0.1, time_factor: 1.0, ignore_oneway: false },
+            );
 
             let (kept, depth) = ([0, 1, 2, 3], 1 + seed as usize % 3);
             let full = travel.matrix(&origins, (&[], depth), &places, &|_| {});

@@ -2,7 +2,7 @@
 
 use super::summary::Site;
 use crate::assess::{Portion, Service};
-use crate::ground::LonLat;
+
 use crate::layer::Kind::{Flag, Integer, Real, Text};
 use crate::layer::{Geometry, Layer, Schema, Shape, row};
 use crate::matrix::Arrival;
@@ -63,7 +63,7 @@ pub const RANKS: usize = 3;
 
 pub fn stations(sites: &[Site]) -> Layer {
     let rows = sites.iter().map(|site| {
-        row!(site.lon.zip(site.lat).map(|(lon, lat)| Geometry::Point(LonLat::new(lon, lat)));
+        row!(site.position().map(Geometry::Point);
             &*site.id, &*site.name, site.status.to_string(), site.load, site.mean_cost, site.max_cost, site.baseline_load,
             site.capacity, site.mutual_aid, site.build_order, site.gain)
     });

@@ -1,8 +1,10 @@
 //! Results as layers, files, JSON and text.
 
+pub mod comparison;
 pub mod faults;
 mod files;
 pub mod fleet;
+pub mod front;
 mod gdal_writer;
 pub mod incidents;
 pub mod layers;
@@ -12,6 +14,7 @@ pub mod report;
 pub mod standard;
 pub mod styles;
 pub mod summary;
+pub mod sweep;
 mod template;
 pub mod text;
 

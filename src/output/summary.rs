@@ -1,10 +1,14 @@
 //! A run's JSON. Programs and stores hold on to these keys: add to them, and never rename or remove one.
 
+use super::comparison::Comparison;
+use super::front::{self, Choice};
 use super::record::{Head, Record};
 use super::standard::{self, Compliance};
+use super::sweep::Sweep;
 use super::{layers, report, styles, text};
 use crate::assess::Metrics;
 use crate::error::Result;
+use crate::ground::LonLat;
 use crate::layer::{Layer, Schema};
 use crate::network::Network;
 use crate::units::Unit;
@@ -16,17 +20,28 @@ pub struct Summary {
     #[serde(flatten)]
     pub head: Head,
     pub unit: Unit,
+    /// One name, or two with a comma between.
     pub objective: String,
     pub status: Status,
     pub baseline: Option<Metrics>,
     /// The objective's value today.
     pub baseline_value: Option<f64>,
+    /// Each objective's.
+    #[serde(default)]
+    pub baseline_values: Vec<f64>,
     pub plan: Plan,
+    /// The best in the first objective comes first.
     pub front: Vec<Plan>,
+    #[serde(default)]
+    pub choice: Option<Choice>,
     pub study: Extent,
     /// How the layout meets the `--standard`.
     #[serde(default)]
     pub standard: Option<Compliance>,
+    #[serde(default)]
+    pub sweep: Option<Sweep>,
+    #[serde(default)]
+    pub comparison: Option<Comparison>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, strum::Display)]
@@ -40,9 +55,15 @@ pub enum Status {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Plan {
+    /// Its place on the front, from 1.
+    #[serde(default)]
+    pub number: Option<usize>,
     pub sites: Vec<Site>,
     pub metrics: Metrics,
     pub value: Option<f64>,
+    /// Each objective's.
+    #[serde(default)]
+    pub values: Vec<f64>,
     pub bound: Option<f64>,
     pub gap: Option<f64>,
     pub floors: Vec<FloorResult>,
@@ -101,6 +122,20 @@ pub struct Extent {
 }
 
 impl Summary {
+    /// Every layer that such a run can have.
+    pub fn possible_schemas() -> Vec<&'static Schema> {
+        [&layers::RUN_LAYERS, standard::LAYERS, front::LAYERS].concat()
+    }
+
+    pub fn objectives(&self) -> Vec<&str> {
+        self.objective.split(',').collect()
+    }
+
+    /// The name of the objective that a plan's `value` is of.
+    pub fn first_objective(&self) -> &str {
+        self.objectives()[0]
+    }
+
     /// The bands, the quickest first.
     pub fn limits(&self) -> Vec<f64> {
         let mut limits: Vec<f64> = self.plan.metrics.coverage.iter().map(|band| band.limit).collect();
@@ -125,7 +160,8 @@ impl Record for Summary {
 
     fn schemas(&self) -> Vec<&'static Schema> {
         let standard = if self.standard.is_some() { standard::LAYERS } else { &[] };
-        [&layers::RUN_LAYERS, standard].concat()
+        let front = if self.choice.is_some() { front::LAYERS } else { &[] };
+        [&layers::RUN_LAYERS, standard, front].concat()
     }
 
     fn headline(&self) -> String {
@@ -150,6 +186,10 @@ impl Record for Summary {
 }
 
 impl Site {
+    pub fn position(&self) -> Option<LonLat> {
+        Some(LonLat::new(self.lon?, self.lat?))
+    }
+
     /// Its name, or its id if it has none.
     pub fn label(&self) -> &str {
         if self.name.is_empty() { &self.id } else { &self.name }
@@ -157,6 +197,17 @@ impl Site {
 }
 
 impl Plan {
+    /// What it changes, in a few words: "c12, c40, close s3".
+    pub fn changes(&self) -> String {
+        let closed = self.with_status(SiteStatus::Closed).map(|site| format!("close {}", site.id));
+        let all: Vec<String> = self.with_status(SiteStatus::New).map(|site| site.id.clone()).chain(closed).collect();
+        match all.len() {
+            0 => "no change".into(),
+            1..=8 => all.join(", "),
+            more => format!("{} and {} more", all[..6].join(", "), more - 6),
+        }
+    }
+
     /// New sites come in their building order.
     pub fn with_status(&self, status: SiteStatus) -> impl Iterator<Item = &Site> {
         let mut sites: Vec<&Site> = self.sites.iter().filter(|site| site.status == status).collect();

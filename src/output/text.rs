@@ -2,7 +2,8 @@
 
 use super::summary::{Site, SiteStatus, Status, Summary};
 use crate::assess::Metrics;
-use crate::text::{amount, count, percent};
+use crate::text::{amount, count, grouped, percent};
+use crate::units::Unit;
 
 /// One measure, before and after.
 #[derive(serde::Serialize)]
@@ -28,17 +29,12 @@ pub fn headline(summary: &Summary) -> String {
 
 /// How good the plan is known to be; None for a layout that was only scored.
 pub fn verdict(summary: &Summary) -> Option<String> {
-    let aim = match summary.objective.as_str() {
-        "mean" => "the lowest mean",
-        "max" => "the worst-served place",
-        "p90" => "the 90th percentile",
-        "gini" => "equal responses",
-        "coverage" => "coverage",
-        "backup" | "gradual" | "expected" => &format!("{} coverage", summary.objective),
-        other => &format!("the objective '{other}'"),
-    };
-    let among = format!("for {aim}, among {}", count(summary.study.candidates, "candidate site"));
-    (summary.head.command == "plan").then(|| match (summary.status, summary.plan.gap) {
+    let aims: Vec<String> = summary.objectives().into_iter().map(aim).collect();
+    let among = format!("for {}, among {}", aims.join(" and "), count(summary.study.candidates, "candidate site"));
+    if let Some(choice) = &summary.choice {
+        return Some(super::front::verdict(summary, choice, &among));
+    }
+    (summary.head.command != "evaluate").then(|| match (summary.status, summary.plan.gap) {
         (Status::Optimal, Some(gap)) if gap > 0.0 => {
             format!("This plan is proven best {among}, to within {}.", percent_up(gap))
         }
@@ -50,18 +46,65 @@ pub fn verdict(summary: &Summary) -> Option<String> {
     })
 }
 
+fn aim(objective: &str) -> String {
+    match objective {
+        "mean" => "the lowest mean".into(),
+        "max" => "the worst-served place".into(),
+        "p90" => "the 90th percentile".into(),
+        "gini" => "equal responses".into(),
+        "coverage" => "coverage".into(),
+        "backup" | "gradual" | "expected" => format!("{objective} coverage"),
+        other => format!("the objective '{other}'"),
+    }
+}
+
+/// An objective as the heading of a column or an axis.
+pub fn heading(summary: &Summary, objective: &str) -> String {
+    match objective {
+        "mean" => "Mean".into(),
+        "max" => "Worst".into(),
+        "p90" => "90th percentile".into(),
+        "gini" => "Gini coefficient".into(),
+        "ordered" => "Ordered sum".into(),
+        "coverage" => format!("Covered ({})", summary.study.weight),
+        other => format!("Coverage, {other} ({})", summary.study.weight),
+    }
+}
+
+/// The unit of an objective's values.
+pub fn unit_of(summary: &Summary, objective: &str) -> Unit {
+    if matches!(objective, "mean" | "max" | "p90") { summary.unit } else { Unit::Cost }
+}
+
+/// A value to a tenth of a second or to the metre, for plans that differ by little.
+pub fn show_finely(unit: Unit, value: f64) -> String {
+    let (sign, size) = (if value < 0.0 { "-" } else { "" }, value.abs());
+    match (unit, (size * 10.0).round()) {
+        (Unit::Seconds, tenths @ 600.0..) => {
+            format!("{sign}{} min {:.1} s", (tenths / 600.0).trunc(), tenths % 600.0 / 10.0)
+        }
+        (Unit::Seconds, _) => format!("{sign}{size:.1} s"),
+        (Unit::Metres, _) => format!("{sign}{} m", grouped(size, 0)),
+        (Unit::Cost, _) => amount(value),
+    }
+}
+
+/// The first objective's value, or a gain in it.
+pub fn show_value(summary: &Summary, value: f64) -> String {
+    let unit = unit_of(summary, summary.first_objective());
+    if value < 0.0 { format!("-{}", unit.show(-value)) } else { unit.show(value) }
+}
+
+/// Each objective's value.
+pub fn show_values(summary: &Summary, values: &[f64]) -> Vec<String> {
+    let shown =
+        |(index, name)| values.get(index).map_or("–".into(), |&value| show_finely(unit_of(summary, name), value));
+    summary.objectives().into_iter().enumerate().map(shown).collect()
+}
+
 /// A gap, rounded up so that the claim stays true.
 fn percent_up(gap: f64) -> String {
     format!("{}%", amount((gap * 10_000.0).ceil().max(1.0) / 100.0))
-}
-
-/// An objective's value, or a gain in it.
-pub fn show_value(summary: &Summary, value: f64) -> String {
-    match summary.objective.as_str() {
-        "mean" | "max" | "p90" if value < 0.0 => format!("-{}", summary.unit.show(-value)),
-        "mean" | "max" | "p90" => summary.unit.show(value),
-        _ => amount(value),
-    }
 }
 
 /// What a new site's step in the building order brings.
@@ -115,16 +158,17 @@ pub fn comparisons(summary: &Summary) -> Vec<Comparison> {
         rows.push(row(&format!("Mean of the nearest {level} (C2)"), &|metrics| cost(metrics.criteria.c2)));
         rows.push(row("Mean of the backups (C3)", &|metrics| cost(metrics.criteria.c3)));
     }
-    let is_listed = ["mean", "max", "p90"].contains(&summary.objective.as_str())
-        || (summary.objective == "coverage" && after.criteria.levels.len() == 1);
-    if !is_listed {
-        let show = |value: Option<f64>| value.map_or("–".into(), amount);
-        let measure = format!("Objective: {}", summary.objective);
-        rows.push(Comparison {
-            measure,
-            before: before.map(|_| show(summary.baseline_value)),
-            after: show(summary.plan.value),
-        });
+    for (index, name) in summary.objectives().into_iter().enumerate() {
+        if !(["mean", "max", "p90"].contains(&name) || (name == "coverage" && after.criteria.levels.len() == 1)) {
+            let show = |first: Option<f64>, all: &[f64]| {
+                if index == 0 { first } else { all.get(index).copied() }.map_or("–".into(), amount)
+            };
+            rows.push(Comparison {
+                measure: format!("Objective: {name}"),
+                before: before.map(|_| show(summary.baseline_value, &summary.baseline_values)),
+                after: show(summary.plan.value, &summary.plan.values),
+            });
+        }
     }
     type Weight = fn(&Metrics) -> f64;
     let flagged: [(&str, Weight); 2] =
@@ -180,6 +224,9 @@ pub fn describe(summary: &Summary) -> String {
         rows.into_iter().map(|row| [Some(row.measure), row.before, Some(row.after)].into_iter().flatten().collect());
     text += &format!("\n{}\n", columns(&header.into_iter().chain(rows).collect::<Vec<_>>()));
 
+    text.extend(summary.choice.iter().map(|choice| super::front::describe(summary, choice)));
+    text.extend(summary.sweep.iter().map(|sweep| sweep.describe(summary)));
+    text.extend(summary.comparison.iter().map(|comparison| comparison.describe(summary)));
     text.extend(constraints(summary).into_iter().map(|line| line + "\n"));
     text.extend(summary.standard.iter().map(|compliance| super::standard::describe(summary, compliance)));
     let (study, metrics) = (&summary.study, &summary.plan.metrics);

@@ -2,144 +2,97 @@
 
 use super::areas::areas;
 use super::costs::Source;
-use super::options::Unreachable;
 use super::scene::{Layout, Scene};
-use crate::assess::{self, Metrics, Portion, Reason, Service};
-use crate::error::{Caution, Code, Error, Result};
+use super::unreached::{report_unreached, warn_of_stranded};
+use crate::assess::{self, Metrics, Service};
+use crate::error::Result;
 use crate::layer::Layer;
 use crate::output::layers;
 use crate::output::record::Head;
 use crate::output::summary::{Plan, Site, SiteStatus, Status, Summary};
 use crate::progress::{Journal, Stage};
-use crate::text::{count, percent, some_of};
 
 pub fn conclude(
     command: &str,
     scene: &Scene,
-    layout: &Layout,
+    layout: Layout,
     with_layers: bool,
     journal: &Journal,
 ) -> Result<(Summary, Vec<Layer>)> {
     journal.enter(Stage::Assess);
-    let study = &scene.study;
-    let today: Vec<usize> = (0..study.existing()).collect();
-    let plan = &layout.service;
-    let baseline =
-        (!today.is_empty()).then(|| if layout.open == today { plan.clone() } else { scene.serve(&today, None) });
-    report_unreached(scene, plan, journal)?;
-    baseline.iter().for_each(|baseline| warn_of_stranded(scene, baseline, plan, journal));
-
-    let levels = scene.analysis.goal.levels.unwrap_or(scene.objective.needs());
-    let metrics_of =
-        |service: &Service| Metrics::of(service, &scene.bands, levels, |point| study.demand.rows[point].id.clone());
-    let [value, baseline_value] =
-        [Some(plan), baseline.as_ref()].map(|service| assess::value(&scene.objective, service?));
-    let bound = value.and(layout.bound).or(value.filter(|_| layout.proven));
-    let gap = value.zip(bound).map(|(value, bound)| {
-        if value == bound { 0.0 } else { (value - bound).abs() / if value > 0.0 { value } else { bound } }
+    let (study, baseline) = (&scene.study, scene.baseline());
+    report_unreached(scene, &layout.service, journal)?;
+    baseline.iter().for_each(|baseline| warn_of_stranded(scene, baseline, &layout.service, journal));
+    let plan = Plan { number: layout.setting.choice.as_ref().map(|choice| choice.picked), ..plan_of(scene, &layout) };
+    let mut layers = if with_layers { draw(scene, &layout, &plan, journal) } else { Vec::new() };
+    let judged = scene.analysis.standard.judge(scene, &layout, with_layers, journal)?;
+    let standard = judged.map(|(compliance, more)| {
+        layers.extend(more);
+        compliance
     });
-    let sites = sites(scene, layout, baseline.as_ref(), [baseline_value, value]);
+    layers.extend(layout.setting.layers);
     let summary = Summary {
         head: Head { defaults: study.defaults.clone(), ..Head::new(command) },
         unit: scene.analysis.costs.unit(),
         objective: scene.analysis.goal.objective.to_string(),
         status: if layout.proven { Status::Optimal } else { Status::Feasible },
-        baseline: baseline.as_ref().map(metrics_of),
-        baseline_value,
-        plan: Plan {
-            sites,
-            metrics: metrics_of(plan),
-            value,
-            bound,
-            gap,
-            floors: layout.floors.clone(),
-            spent: layout.spent,
-        },
-        front: Vec::new(),
+        baseline: baseline.map(|service| metrics_of(scene, service)),
+        baseline_value: baseline.and_then(|service| assess::value(&scene.objective, service)),
+        baseline_values: baseline.map(|service| values_of(scene, service)).unwrap_or_default(),
+        plan,
+        front: layout.setting.front,
+        choice: layout.setting.choice,
         study: study.extent(),
-        standard: None,
+        standard,
+        sweep: None,
+        comparison: None,
     };
-    if !with_layers {
-        return Ok((summary, Vec::new()));
-    }
-
-    let (points, sites) = (&study.demand.rows, study.sites());
-    let [coverage, districts] = match &scene.costs.source {
-        Source::Mapped(map) => areas(
-            scene,
-            map,
-            [baseline.as_ref().map(|service| (&today[..], service)), Some((&layout.open, plan))],
-            journal,
-        ),
-        Source::Given { .. } => [&layers::COVERAGE, &layers::DISTRICTS].map(|schema| Layer::new(schema, [])),
-    };
-    let demand = layers::demand(points, &sites, plan, baseline.as_ref());
-    let layers = vec![
-        layers::stations(&summary.plan.sites),
-        demand,
-        layers::allocations(points, &sites, plan),
-        coverage,
-        districts,
-    ];
     Ok((summary, layers))
 }
 
-/// Warns where closing a station takes away the only route to some demand, as on an island. An estimate can make that
-/// look cheap.
-fn warn_of_stranded(scene: &Scene, baseline: &Service, plan: &Service, journal: &Journal) {
-    let has_no_route = |portions: &[Portion]| portions[0].reason == Some(Reason::NoRoute);
-    let points = baseline.by_point().zip(plan.by_point()).zip(&scene.study.demand.rows);
-    let stranded =
-        points.filter(|((before, after), point)| point.weight > 0.0 && has_no_route(after) && !has_no_route(before));
-    let ids: Vec<&String> = stranded.map(|(_, point)| &point.id).collect();
-    if !ids.is_empty() {
-        let points = count(ids.len(), "demand point");
-        let message = format!(
-            "The closures leave {points} with no route from any station: {}. Keep their station with --force-in, or use --unreachable exclude.",
-            some_of(ids)
-        );
-        journal.warn(Caution::StrandedDemand, message);
+pub fn metrics_of(scene: &Scene, service: &Service) -> Metrics {
+    let levels = scene.analysis.goal.levels.unwrap_or(scene.needs());
+    Metrics::of(service, &scene.bands, levels, |point| scene.study.demand.rows[point].id.clone())
+}
+
+/// Empty where nobody is served, so that a cost has no value.
+fn values_of(scene: &Scene, service: &Service) -> Vec<f64> {
+    scene.objectives().map(|objective| assess::value(objective, service)).collect::<Option<_>>().unwrap_or_default()
+}
+
+pub fn plan_of(scene: &Scene, layout: &Layout) -> Plan {
+    let baseline = scene.baseline();
+    let [value, baseline_value] =
+        [Some(&layout.service), baseline].map(|service| assess::value(&scene.objective, service?));
+    // A plan on a front is seldom the best in the first objective, and has no bound of its own.
+    let bound = value.and(layout.bound).or(value.filter(|_| layout.proven && scene.rival.is_none()));
+    let gap = value.zip(bound).map(|(value, bound)| {
+        if value == bound { 0.0 } else { (value - bound).abs() / if value > 0.0 { value } else { bound } }
+    });
+    Plan {
+        number: None,
+        sites: sites(scene, layout, baseline, [baseline_value, value]),
+        metrics: metrics_of(scene, &layout.service),
+        value,
+        values: values_of(scene, &layout.service),
+        bound,
+        gap,
+        floors: layout.floors.clone(),
+        spent: layout.spent,
     }
 }
 
-/// Warns of the demand that no route reaches, or fails if the user asked for that.
-fn report_unreached(scene: &Scene, service: &Service, journal: &Journal) -> Result<()> {
-    let describe = |is: fn(&Portion) -> bool| {
-        let portions = service.weighted().filter(|portion| is(portion));
-        let [weight, all] =
-            [portions.clone().map(|portion| portion.weight).sum::<f64>(), scene.study.weights().iter().sum()];
-        let ids = some_of(portions.clone().map(|portion| &scene.study.demand.rows[portion.point].id));
-        (weight > 0.0).then(|| {
-            format!("{} ({} of the weight): {ids}", count(portions.count(), "demand point"), percent(weight / all))
-        })
-    };
-    if let Some(points) = describe(|portion| portion.arrivals.first().is_some_and(|first| first.estimated)) {
-        let message = format!(
-            "No station has a route to {points}. Their costs are estimated from the straight line, and they never count as covered."
-        );
-        journal.warn(Caution::EstimatedDemand, message);
-    }
-    let sites = scene.study.sites();
-    let guessed = service.workloads(&scene.loads, sites.len()).into_iter().zip(sites).skip(scene.study.existing());
-    let guessed: Vec<&String> =
-        guessed.filter(|(work, _)| work.estimated > work.weight / 2.0).map(|(_, site)| &site.id).collect();
-    if !guessed.is_empty() {
-        let message = format!(
-            "These new sites have no route to most of the demand that they are credited with: {}. Check their roads, or compare with --unreachable exclude.",
-            some_of(guessed)
-        );
-        journal.warn(Caution::EstimatedSite, message);
-    }
-    match describe(|portion| portion.arrivals.is_empty()) {
-        Some(points) if scene.analysis.costs.unreachable == Unreachable::Fail => {
-            let remedy = "Mend the roads (see `firesite check`), add stations, ease any --cutoff, or choose another --unreachable rule.";
-            return Err(Error::new(Code::Infeasible, format!("no station serves {points}"), remedy));
+fn draw(scene: &Scene, layout: &Layout, plan: &Plan, journal: &Journal) -> Vec<Layer> {
+    let (points, sites, service) = (&scene.study.demand.rows, scene.study.sites(), &layout.service);
+    let (today, baseline): (Vec<usize>, _) = ((0..scene.study.existing()).collect(), scene.baseline());
+    let [coverage, districts] = match &scene.costs.source {
+        Source::Mapped(map) => {
+            areas(scene, map, [baseline.map(|service| (&today[..], service)), Some((&layout.open, service))], journal)
         }
-        Some(points) => journal
-            .warn(Caution::UnservedDemand, format!("No station serves {points}. The cost statistics leave them out.")),
-        None => {}
-    }
-    Ok(())
+        Source::Given { .. } => [&layers::COVERAGE, &layers::DISTRICTS].map(|schema| Layer::new(schema, [])),
+    };
+    let demand = layers::demand(points, &sites, service, baseline);
+    vec![layers::stations(&plan.sites), demand, layers::allocations(points, &sites, service), coverage, districts]
 }
 
 /// Every existing station and every new one, with what it serves. `values` are the objective's, today and planned.

@@ -11,15 +11,15 @@ use crate::siting::{Floor, Role, Site};
 use crate::text::choose_from;
 use crate::units::{Limit, Unit};
 use rayon::prelude::*;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 /// Pairs of sites that are too close, and how close.
 type Conflicts = Vec<([usize; 2], f64)>;
 
-#[derive(Clone, Debug, Serialize)]
-#[serde(rename_all = "kebab-case")]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default, rename_all = "kebab-case")]
 pub struct Constraints {
     pub spacing: Option<Limit>,
     pub spacing_existing: bool,

@@ -101,7 +101,7 @@ impl<'a> Costs<'a> {
                 options.per_metre(options.access_speed.or(options.speed))
             },
             time_factor: 1.0,
-ignore_oneway: options.oneway == Oneway::Ignore,
+            ignore_oneway: options.oneway == Oneway::Ignore,
         };
         let travel = match snapper {
             Some(snapper) => Travel::on_roads(snapper.network, pricing),

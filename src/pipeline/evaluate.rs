@@ -57,16 +57,8 @@ impl Job for EvaluateOptions {
             ));
         }
         journal.enter(Stage::Assess);
-        let service = scene.serve(&open, None);
-        Ok(Layout {
-            open,
-            service,
-            proven: false,
-            bound: None,
-            order: Vec::new(),
-            floors: Vec::new(),
-            spent: None,
-            mutual_aid: Vec::new(),
-        })
+        let is_today = open.iter().copied().eq(0..ids.len());
+        let service = is_today.then(|| scene.baseline().cloned()).flatten().unwrap_or_else(|| scene.serve(&open, None));
+        Ok(Layout::of(open, service))
     }
 }

@@ -1,6 +1,6 @@
 //! `--add fewest`
 
-use super::obstacles::{load_to_place, placed_load};
+use super::obstacles::load_to_place;
 use crate::error::Caution;
 use crate::progress::Journal;
 use crate::siting::{self, Obstacle, Problem, Settings, Solution};
@@ -52,5 +52,6 @@ fn has_room_for_all(problem: &Problem, solution: &Solution) -> bool {
         solution.open.iter().flat_map(|&site| problem.routes[site].iter().map(|pair| pair.0)).collect();
     let load: f64 =
         routed.into_iter().filter(|&point| problem.weights[point] > 0.0).map(|point| problem.loads[point]).sum();
-    placed_load(problem, solution) >= load * (1.0 - 1e-9)
+    let placed: f64 = solution.shares.iter().flatten().map(|share| share.share * problem.loads[share.point]).sum();
+    placed >= load * (1.0 - 1e-9)
 }

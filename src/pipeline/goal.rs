@@ -44,7 +44,10 @@ pub fn check_flags(goal: &Goal) -> Result<()> {
         ("level-shares", &[Ordered]),
     ];
     let given = set_flags(&Goal { levels: goal.levels.filter(|&levels| levels > 1), ..goal.clone() });
-    match users.iter().find(|(flag, users)| given.contains_key(*flag) && !users.contains(&goal.objective)) {
+    match users
+        .iter()
+        .find(|(flag, users)| given.contains_key(*flag) && !users.iter().any(|&user| goal.objective.has(user)))
+    {
         Some((flag, users)) => {
             let users = users.iter().map(ToString::to_string).collect::<Vec<_>>().join(", ");
             Err(Error::argument(
@@ -58,6 +61,7 @@ pub fn check_flags(goal: &Goal) -> Result<()> {
 
 /// The objective, and a word on any number that it took by default.
 pub fn objective(
+    name: ObjectiveName,
     analysis: &Analysis,
     bands: &[f64],
     weights: &[f64],
@@ -66,8 +70,8 @@ pub fn objective(
     journal: &Journal,
 ) -> Result<Objective> {
     let goal = &analysis.goal;
-    let (levels, radius) = (goal.levels.unwrap_or(1), || radius(bands, &format!("--objective {}", goal.objective)));
-    Ok(match goal.objective {
+    let (levels, radius) = (goal.levels.unwrap_or(1), || radius(bands, &format!("--objective {name}")));
+    Ok(match name {
         ObjectiveName::Mean => Objective::Mean { levels },
         ObjectiveName::Max => Objective::Max,
         ObjectiveName::P90 => Objective::P90,
@@ -76,6 +80,7 @@ pub fn objective(
             radius: radius()?,
             once: goal.backup_weight.map_or(DEFAULT_BACKUP_WEIGHT, |share| share.0),
         },
+        ObjectiveName::Gini if goal.objective.second.is_some() => Objective::Gini,
         ObjectiveName::Gini => {
             let message = "The Gini coefficient alone favours sites far from everyone, who are then served equally badly. Compare the plan's mean with today's.";
             journal.warn(Caution::GiniAlone, message);

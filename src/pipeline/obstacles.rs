@@ -3,7 +3,7 @@
 use super::scene::Scene;
 use crate::assess::{self, Reason, Service};
 use crate::error::{Code, Error, Result};
-use crate::siting::{Floor, Obstacle, Problem, Role, Solution};
+use crate::siting::{Floor, Obstacle, Problem, Role};
 use crate::text::{amount, count, percent, some_of};
 use crate::units::Unit;
 
@@ -48,19 +48,21 @@ pub fn check_capacity(problem: &Problem) -> Result<()> {
     Err(Error::new(Code::Infeasible, cause, MORE_ROOM))
 }
 
-pub fn placed_load(problem: &Problem, solution: &Solution) -> f64 {
-    solution.shares.iter().flatten().map(|share| share.share * problem.loads[share.point]).sum()
-}
-
 /// Refuses a plan that has no room for some of the load that every plan must place.
-pub fn check_all_fit(scene: &Scene, problem: &Problem, solution: &Solution, service: &Service) -> Result<()> {
+pub fn check_all_fit(scene: &Scene, problem: &Problem, service: &Service, serves_most: bool) -> Result<()> {
     let left = service.weighted().filter(|portion| portion.reason == Some(Reason::NoRoom));
     let load = assess::total(left.clone().map(|portion| portion.share * scene.loads[portion.point]));
-    if load == 0.0 || placed_load(problem, solution) >= load_to_place(problem) * (1.0 - 1e-9) {
+    let placed = assess::total(
+        service
+            .weighted()
+            .filter(|portion| portion.reason.is_none())
+            .map(|portion| portion.share * scene.loads[portion.point]),
+    );
+    if load == 0.0 || placed >= load_to_place(problem) * (1.0 - 1e-9) {
         return Ok(());
     }
     let (plan, ids) = (
-        if solution.serves_most { "plan" } else { "plan found in time" },
+        if serves_most { "plan" } else { "plan found in time" },
         some_of(left.map(|portion| &scene.study.demand.rows[portion.point].id)),
     );
     Err(Error::new(

@@ -3,7 +3,7 @@
 pub use super::cost_options::*;
 pub use super::inputs::*;
 use super::standard::StandardOptions;
-use super::syntax::{Busy, RankWeights, Share};
+use super::syntax::{Busy, Objectives, RankWeights, Share};
 use super::zones::ZoneOptions;
 use crate::error::{Code, Error, Result};
 
@@ -32,7 +32,7 @@ pub(super) use choice;
 
 choice!(ObjectiveName { Mean, Max, Coverage, Backup, Gini, Ordered, P90, Gradual, Expected });
 choice!(AllocationName { Optimal, Split, NearestFirst });
-choice!(AlgorithmName { Auto, Exact, Tabu, Anneal });
+choice!(AlgorithmName { Auto, Exact, Tabu, Anneal, Morso, Mopso, Nsga2 });
 
 #[derive(Clone)]
 pub struct StoreOptions {
@@ -55,7 +55,7 @@ impl StoreOptions {
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default, rename_all = "kebab-case")]
 pub struct Goal {
-    pub objective: ObjectiveName,
+    pub objective: Objectives,
     pub within: Vec<Limit>,
     pub levels: Option<usize>,
     pub backup_weight: Option<Share>,

@@ -8,14 +8,14 @@ use crate::input::Fields;
 use crate::progress::Journal;
 use crate::siting::{Problem, Role};
 use crate::text::{choose_from, count};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 /// The Mosul study's α, yearly loss and yearly cost of a station.
 const MOSUL: [f64; 3] = [50.0, 10_000.0, 50_000.0];
 const PRICE_FIELDS: [&str; 3] = ["site_cost", "cost", "price"];
 
-#[derive(Clone, Debug, Serialize)]
-#[serde(rename_all = "kebab-case")]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default, rename_all = "kebab-case")]
 pub struct Question {
     pub add: Option<Add>,
     pub close: Option<Close>,

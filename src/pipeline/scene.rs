@@ -9,13 +9,15 @@ use super::study::Study;
 use super::{Outcome, conclude, goal};
 use crate::assess::{Reason, Service};
 use crate::error::{Code, Error, Result};
+use crate::layer::Layer;
 use crate::matrix::Column;
-use crate::output::layers::{RANKS, RUN_LAYERS};
-use crate::output::standard;
-use crate::output::summary::FloorResult;
+use crate::output::front::Choice;
+use crate::output::layers::RANKS;
+use crate::output::summary::{FloorResult, Plan, Summary};
 use crate::progress::Journal;
 use crate::siting::{self, Allocation, Objective, Problem, Role, Share, Site};
 use std::path::Path;
+use std::sync::OnceLock;
 
 /// A study with its costs, and the terms in which a layout is judged.
 pub struct Scene<'a> {
@@ -25,9 +27,11 @@ pub struct Scene<'a> {
     /// In the order given. The first is the radius of the coverage objectives.
     pub bands: Vec<f64>,
     pub objective: Objective,
+    pub rival: Option<Objective>,
     pub weights: Vec<f64>,
     pub loads: Vec<f64>,
     pub capacities: Option<Vec<f64>>,
+    pub(super) baseline: OnceLock<Option<Service>>,
 }
 
 /// A layout of stations, and what is known of how good it is.
@@ -43,6 +47,32 @@ pub struct Layout {
     pub floors: Vec<FloorResult>,
     pub spent: Option<f64>,
     pub mutual_aid: Vec<usize>,
+    pub setting: Setting,
+}
+
+/// The other plans among which a layout was chosen.
+#[derive(Default)]
+pub struct Setting {
+    pub front: Vec<Plan>,
+    pub choice: Option<Choice>,
+    pub layers: Vec<Layer>,
+}
+
+impl Layout {
+    /// One of which nothing more is known.
+    pub fn of(open: Vec<usize>, service: Service) -> Layout {
+        Layout {
+            open,
+            service,
+            proven: false,
+            bound: None,
+            order: Vec::new(),
+            floors: Vec::new(),
+            spent: None,
+            mutual_aid: Vec::new(),
+            setting: Setting::default(),
+        }
+    }
 }
 
 /// A job that arrives at a layout.
@@ -55,21 +85,19 @@ pub trait Job: serde::Serialize {
     fn lay_out(&self, scene: &Scene, journal: &Journal) -> Result<Layout>;
 }
 
-pub fn run<J: Job>(job: &J, store: &StoreOptions, journal: &Journal) -> Result<Outcome> {
+/// Refuses, before any work is done, flags that would be ignored and outputs that cannot be written.
+pub fn check_job(job: &impl Job, store: &StoreOptions) -> Result<()> {
     let analysis = job.analysis();
     goal::check_flags(&analysis.goal)?;
-    let read = analysis.files().chain(job.further_files());
-    check_outputs(&analysis.outputs, &[&RUN_LAYERS, standard::LAYERS].concat(), read, store)?;
-    with_scene(analysis, job.others(), store.open()?, journal, |scene, backstage| {
-        let standard = &scene.analysis.standard;
-        standard.check(&scene, journal)?;
+    check_outputs(&analysis.outputs, &Summary::possible_schemas(), analysis.files().chain(job.further_files()), store)
+}
+
+pub fn run<J: Job>(job: &J, store: &StoreOptions, journal: &Journal) -> Result<Outcome> {
+    check_job(job, store)?;
+    with_scene(job.analysis(), job.others(), store.open()?, journal, |scene, backstage| {
+        scene.analysis.standard.check(&scene, journal)?;
         let layout = job.lay_out(&scene, journal)?;
-        let with_layers = backstage.store.is_some() || !analysis.outputs.is_empty();
-        let (mut summary, mut layers) = conclude::conclude(J::COMMAND, &scene, &layout, with_layers, journal)?;
-        if let Some((compliance, more)) = standard.judge(&scene, &layout, with_layers, journal)? {
-            summary.standard = Some(compliance);
-            layers.extend(more);
-        }
+        let (mut summary, layers) = conclude::conclude(J::COMMAND, &scene, layout, backstage.wants_layers(), journal)?;
         backstage.publish(&mut summary, &layers, job, journal)
     })
 }
@@ -80,6 +108,25 @@ pub fn no_roads() -> Error {
 }
 
 impl Scene<'_> {
+    pub fn objectives(&self) -> impl Iterator<Item = &Objective> {
+        std::iter::once(&self.objective).chain(&self.rival)
+    }
+
+    /// How many arrivals the objectives want at each point.
+    pub fn needs(&self) -> usize {
+        self.objectives().map(Objective::needs).fold(1, usize::max)
+    }
+
+    /// Whom today's stations serve; None if there are none.
+    pub fn baseline(&self) -> Option<&Service> {
+        // Worked out before the lock is taken, since a thread that waits on it may be handed work that asks again.
+        if self.baseline.get().is_none() {
+            let today: Vec<usize> = (0..self.study.existing()).collect();
+            let _ = self.baseline.set((!today.is_empty()).then(|| self.serve(&today, None)));
+        }
+        self.baseline.get()?.as_ref()
+    }
+
     /// Today's stations and no others, with no constraint but the capacities.
     pub fn problem<'a>(&'a self, routes: &'a [Column], estimates: &'a [Column]) -> Problem<'a> {
         let existing = self.study.existing();
@@ -107,7 +154,7 @@ impl Scene<'_> {
             conflicts: Vec::new(),
             floors: Vec::new(),
             allocation,
-            rival: None,
+            rival: self.rival.clone(),
             former: Vec::new(),
             most_changes: None,
         }
@@ -121,11 +168,11 @@ impl Scene<'_> {
     /// Who serves whom, from costs found afresh. Under capacities, `shares` say who is first due; without them, an
     /// allocation is worked out.
     pub fn serve(&self, open: &[usize], shares: Option<&[Share]>) -> Service {
-        let depth = self.objective.depth().min(open.len()).max(RANKS);
+        let depth = self.objectives().map(Objective::depth).fold(1, usize::max).min(open.len()).max(RANKS);
         let arrivals = self.costs.arrivals(
             open,
             if self.capacities.is_some() { open.len().max(depth) } else { depth },
-            self.objective.needs(),
+            self.needs(),
         );
         let mut service = Service::nearest(&arrivals, &self.weights, self.costs.cutoff);
         if let Source::Mapped(map) = &self.costs.source {

@@ -17,15 +17,39 @@ use crate::progress::{Journal, Stage};
 use crate::store::Store;
 use std::path::Path;
 
+/// The settings that name files which no store holds. A run that is repeated from another folder must find them.
+const FILES_READ_AGAIN: [&str; 9] = [
+    "matrix",
+    "station-matrix",
+    "rank-weights-file",
+    "zones",
+    "stations",
+    "demand",
+    "candidates",
+    "closures",
+    "new-roads",
+];
+
 /// Where a scene came from, and where its results go.
 pub struct Backstage<'a> {
     pub store: Option<Store>,
     /// On a matrix it holds the inputs' settings alone.
     pub loaded: &'a Loaded,
+    pub snapper: Option<&'a Snapper<'a>>,
     analysis: &'a Analysis,
 }
 
-impl Backstage<'_> {
+impl<'a> Backstage<'a> {
+    /// For another analysis of the same inputs.
+    pub fn of(self, analysis: &'a Analysis) -> Self {
+        Backstage { analysis, ..self }
+    }
+
+    /// Whether anything will hold a run's layers.
+    pub fn wants_layers(&self) -> bool {
+        self.store.is_some() || !self.analysis.outputs.is_empty()
+    }
+
     /// Adds the credits and the settings to a record, stores it and writes its files.
     pub fn publish(
         mut self,
@@ -37,6 +61,12 @@ impl Backstage<'_> {
         let (head, Analysis { credit, costs, outputs, .. }) = (record.head_mut(), self.analysis);
         head.credits = [self.loaded.credits(), credit.clone()].concat();
         head.settings = set_flags(&self.loaded.recipe.inputs).into_iter().chain(set_flags(options)).collect();
+        for flag in FILES_READ_AGAIN {
+            if let Some(serde_json::Value::String(text)) = head.settings.get_mut(flag) {
+                *text =
+                    text.parse::<crate::input::Source>().map_or(text.clone(), |source| source.absolute().to_string());
+            }
+        }
         // A measurement is recorded as the figure that it stood for.
         let resolved = set_flags(self.analysis).into_iter();
         head.settings.extend(resolved.filter(|(flag, _)| flag == "busy" || set_flags(costs).contains_key(flag)));
@@ -62,7 +92,8 @@ pub fn with_scene<T>(
     let (analysis, measured) = &calibration::resolve(analysis, store.as_mut())?;
     // A slip in a limit is reported before anything is read.
     goal::bands(analysis, journal)?;
-    let (mut loaded, snapper);
+    let (mut loaded, mut snapper);
+    snapper = None;
     let mut scene = if let Some(matrix) = &analysis.costs.matrix {
         loaded = Loaded::default();
         loaded.recipe.inputs = analysis.inputs.clone();
@@ -73,7 +104,7 @@ pub fn with_scene<T>(
         Scene::on_map(&loaded, snapper.as_ref(), analysis, others, journal)?
     };
     scene.study.defaults.extend_from_slice(measured);
-    job(scene, Backstage { store, loaded: &loaded, analysis })
+    job(scene, Backstage { store, loaded: &loaded, snapper: snapper.as_ref(), analysis })
 }
 
 /// None if there are no roads.
@@ -83,7 +114,7 @@ pub fn snapper_for<'a>(loaded: &'a Loaded, analysis: &Analysis, journal: &Journa
 }
 
 impl<'a> Scene<'a> {
-    fn on_matrix(matrix: &Path, analysis: &'a Analysis, others: Others, journal: &Journal) -> Result<Scene<'a>> {
+    pub fn on_matrix(matrix: &Path, analysis: &'a Analysis, others: Others, journal: &Journal) -> Result<Scene<'a>> {
         let Analysis { inputs, costs, .. } = analysis;
         if *costs
             != (CostOptions { matrix: costs.matrix.clone(), unreachable: costs.unreachable, ..CostOptions::default() })
@@ -144,7 +175,21 @@ impl<'a> Scene<'a> {
             analysis.service.cutoff.map(|limit| analysis.costs.convert("--cutoff", limit, journal)).transpose()?;
         let costs = Costs::new(source, &stations::turnouts(&study, analysis, journal)?, cutoff);
         let bands = goal::bands(analysis, journal)?;
-        let objective = goal::objective(analysis, &bands, &weights, study.sites().len(), &mut study.defaults, journal)?;
-        Ok(Scene { study, costs, analysis, bands, objective, weights, loads, capacities })
+        let sites = study.sites().len();
+        let mut named = |name| goal::objective(name, analysis, &bands, &weights, sites, &mut study.defaults, journal);
+        let (objective, rival) =
+            (named(analysis.goal.objective.first)?, analysis.goal.objective.second.map(named).transpose()?);
+        Ok(Scene {
+            study,
+            costs,
+            analysis,
+            bands,
+            objective,
+            rival,
+            weights,
+            loads,
+            capacities,
+            baseline: Default::default(),
+        })
     }
 }

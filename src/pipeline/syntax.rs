@@ -1,5 +1,6 @@
 //! The settings that have a little language of their own. Each is stored as it is written.
 
+use super::options::ObjectiveName;
 use crate::units::Limit;
 use std::fmt;
 use std::str::FromStr;
@@ -21,7 +22,75 @@ macro_rules! stored_as_text {
 }
 pub(super) use stored_as_text;
 
-stored_as_text!(Add, Busy, Close, Share, FloorRule, RankWeights);
+stored_as_text!(Add, Busy, Objectives, Pick, Close, Share, FloorRule, RankWeights);
+
+/// One objective, or the two of a front.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Objectives {
+    pub first: ObjectiveName,
+    pub second: Option<ObjectiveName>,
+}
+
+impl Objectives {
+    pub fn new(names: &[ObjectiveName]) -> Result<Objectives, &'static str> {
+        match *names {
+            [first] => Ok(Objectives { first, second: None }),
+            [first, second] if first != second => Ok(Objectives { first, second: Some(second) }),
+            _ => Err("Name one objective, or two different ones for a front, such as max,mean."),
+        }
+    }
+
+    pub fn has(self, name: ObjectiveName) -> bool {
+        self.first == name || self.second == Some(name)
+    }
+}
+
+impl FromStr for Objectives {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        Objectives::new(&text.split(',').map(str::parse).collect::<Result<Vec<_>, _>>().unwrap_or_default())
+    }
+}
+
+impl fmt::Display for Objectives {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.first.fmt(f)?;
+        self.second.iter().try_for_each(|second| write!(f, ",{second}"))
+    }
+}
+
+/// Which plan of a front goes to the layers.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Pick {
+    Knee,
+    Ideal,
+    /// From 1, which is the best in the first objective.
+    Number(usize),
+}
+
+impl FromStr for Pick {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        match (text, text.parse()) {
+            ("knee", _) => Ok(Pick::Knee),
+            ("ideal", _) => Ok(Pick::Ideal),
+            (_, Ok(number @ 1..)) => Ok(Pick::Number(number)),
+            _ => Err("write knee, ideal, or a plan's number on the front, from 1"),
+        }
+    }
+}
+
+impl fmt::Display for Pick {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Pick::Knee => f.write_str("knee"),
+            Pick::Ideal => f.write_str("ideal"),
+            Pick::Number(number) => number.fmt(f),
+        }
+    }
+}
 
 /// How many sites to open.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -57,6 +57,19 @@ pub enum Algorithm {
     Population(Population),
 }
 
+impl Algorithm {
+    /// How many plans it tries, repeats included; None where that is not set beforehand.
+    pub fn evaluations(self) -> Option<usize> {
+        match self {
+            Algorithm::Auto | Algorithm::Exact => None,
+            Algorithm::Tabu(tabu) => Some(tabu.generations * tabu.neighbours),
+            Algorithm::Anneal(anneal) => Some(anneal.temperatures().count() * anneal.neighbours),
+            Algorithm::Population(Population::Swarm(swarm)) => Some((swarm.iterations + 1) * swarm.particles),
+            Algorithm::Population(Population::Nsga2(nsga2)) => Some((nsga2.generations + 1) * nsga2.population),
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {
     pub algorithm: Algorithm,
@@ -79,12 +92,26 @@ pub struct Solution {
     pub serves_most: bool,
 }
 
+impl From<&Solution> for Tradeoff {
+    fn from(solution: &Solution) -> Tradeoff {
+        Tradeoff { open: solution.open.clone(), shares: solution.shares.clone(), values: [solution.value; 2] }
+    }
+}
+
 pub fn solve(problem: &Problem, settings: Settings) -> Result<Solution, Obstacle> {
     solve_with(
         problem,
         settings,
         Strategy { iterate: !matches!(settings.algorithm, Algorithm::Exact), ..Strategy::AUTO },
     )
+}
+
+/// As [`solve`], but a heuristic's plan comes with no bound, so that the time is the heuristic's own.
+pub fn trial(problem: &Problem, settings: Settings) -> Result<Solution, Obstacle> {
+    if matches!(settings.algorithm, Algorithm::Auto | Algorithm::Exact) {
+        return solve(problem, settings);
+    }
+    solve_with(problem, settings, Strategy { on_ties: 0, ..Strategy::AUTO })
 }
 
 /// The best allocation to these sites that a fixed effort finds. The problem's roles and counts are set aside.
@@ -190,6 +217,9 @@ fn measure(search: &mut Search, strategy: Strategy, heuristic: impl FnOnce(&mut 
         search.best = feasible;
     }
 
+    if strategy.on_ties == 0 {
+        return Proof { open_rank: Some(Rank::Unserved), bound: None };
+    }
     let mut rival = search.clone();
     let proof = prove(&mut rival, Strategy { limit: Some(strategy.on_ties), ..strategy });
     search.tolerated = rival.tolerated;

@@ -21,7 +21,7 @@ pub struct Strategy {
     pub before_highs: Work,
     /// Whether to go on improving the plan by iterated search, or leave that to the proof.
     pub iterate: bool,
-    /// The most work on breaking ties, on a small table.
+    /// The most work on breaking ties, or on bounding a heuristic's plan, on a small table. With none, neither is done.
     pub on_ties: Work,
     /// The most work on any aim, where only a quick bound is wanted.
     pub limit: Option<Work>,

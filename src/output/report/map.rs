@@ -17,31 +17,30 @@ const MOST_CLOSE_UPS: usize = 6;
 /// The metres across a close-up.
 const CLOSE_UP: f64 = 2500.0;
 
-fn position(site: &Site) -> Option<LonLat> {
-    Some(LonLat::new(site.lon?, site.lat?))
-}
-
 /// The whole study area and, where that is too large to show a street, a close-up of each new site. Null if nothing
 /// has a position.
 pub fn draw(run: Run) -> Value {
     let plan = &run.summary.plan;
-    // A far-off station that serves nobody would only shrink the map.
-    let relevant = plan.sites.iter().filter(|site| site.status != SiteStatus::Existing || site.load > 0.0);
-    let points: Vec<LonLat> =
-        run.demand().filter_map(|(row, _)| row.point()).chain(relevant.filter_map(position)).collect();
-    if points.is_empty() {
-        return Value::Null;
-    }
-    let view = View::fitting(&points);
+    let Some(view) = whole_view(run) else { return Value::Null };
     let is_large = view.metres_per_unit * WIDTH > 6.0 * CLOSE_UP && run.network.is_some();
     let close_ups =
         plan.with_status(SiteStatus::New).zip(1_u32..).take(if is_large { MOST_CLOSE_UPS } else { 0 }).filter_map(
             |(site, number)| {
-                let view = View::around(position(site)?, [CLOSE_UP, CLOSE_UP * 0.75]);
+                let view = View::around(site.position()?, [CLOSE_UP, CLOSE_UP * 0.75]);
                 Some(json!({ "number": number, "label": site.label(), "map": sheet(run, &view, &["plan"]) }))
             },
         );
     json!({ "whole": sheet(run, &view, &["plan", "baseline"]), "close_ups": close_ups.collect::<Vec<_>>() })
+}
+
+/// None if nothing has a position.
+pub fn whole_view(run: Run) -> Option<View> {
+    // A far-off station that serves nobody would only shrink the map.
+    let sites = run.summary.front.iter().chain([&run.summary.plan]).flat_map(|plan| &plan.sites);
+    let relevant = sites.filter(|site| site.status != SiteStatus::Existing || site.load > 0.0);
+    let points: Vec<LonLat> =
+        run.demand().filter_map(|(row, _)| row.point()).chain(relevant.filter_map(Site::position)).collect();
+    (!points.is_empty()).then(|| View::fitting(&points))
 }
 
 fn sheet(run: Run, view: &View, scenarios: &[&str]) -> Value {
@@ -113,7 +112,7 @@ fn stations(run: Run, view: &View) -> Vec<Value> {
     let by_importance = [SiteStatus::New, SiteStatus::Closed, SiteStatus::Existing].into_iter();
     let sites = by_importance.flat_map(|status| run.summary.plan.with_status(status).zip(1_u32..));
     let sites: Vec<(&Site, u32, Xy)> = sites
-        .filter_map(|(site, number)| Some((site, number, view.place(position(site)?))))
+        .filter_map(|(site, number)| Some((site, number, view.place(site.position()?))))
         .filter(|site| view.shows(site.2))
         .collect();
     let mut boxes: Vec<[f64; 4]> = sites.iter().map(|(.., [x, y])| [x - 20.0, x + 20.0, y - 20.0, y + 20.0]).collect();

@@ -1,4 +1,4 @@
-//! The report: one HTML file that needs no network and no script, and prints well.
+//! The report: one HTML file that needs no network, and prints well. Only a front has a script.
 
 mod charts;
 mod finding;
@@ -6,7 +6,9 @@ pub mod fleet;
 pub mod incidents;
 mod map;
 mod paths;
+mod plot;
 mod standard;
+mod tradeoffs;
 
 use super::record::Record;
 use super::summary::{SiteStatus, Summary};
@@ -19,13 +21,19 @@ use crate::text::{amount, percent};
 use serde_json::{Value, json};
 
 /// What every page can extend, include or import.
-const SHARED: [(&str, &str); 4] = [
+const SHARED: [(&str, &str); 5] = [
     ("frame", include_str!("frame.html")),
     ("style", include_str!("style.css")),
+    ("plot", include_str!("plot.html")),
     ("map", include_str!("map.html")),
     ("charts", include_str!("charts.html")),
 ];
-const TEMPLATES: [(&str, &str); 2] = [("page", include_str!("page.html")), ("standard", include_str!("standard.html"))];
+const TEMPLATES: [(&str, &str); 4] = [
+    ("page", include_str!("page.html")),
+    ("tradeoffs", include_str!("tradeoffs.html")),
+    ("front.js", include_str!("front.js")),
+    ("standard", include_str!("standard.html")),
+];
 const WORST_PLACES: usize = 10;
 
 /// A run, whether just made or read from a store.
@@ -69,7 +77,11 @@ fn page(record: &dyn Record, templates: &[(&'static str, &'static str)], mut con
 pub fn report(run: Run) -> Result<String> {
     let summary = run.summary;
     let context = json!({
-        "standard": standard::section(run),
+        "first_objective": summary.first_objective(),
+    "front": tradeoffs::front(run),
+    "sweep": tradeoffs::sweep(run),
+    "algorithms": tradeoffs::comparison(run),
+    "standard": standard::section(run),
         "finding": finding::sentences(summary),
         "measure": finding::measure(summary.unit),
         "changed": summary.before().is_some(),

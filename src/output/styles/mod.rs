@@ -2,6 +2,7 @@
 
 mod faults;
 pub mod fleet;
+mod front;
 pub mod incidents;
 mod run;
 mod standard;

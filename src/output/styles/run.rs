@@ -14,7 +14,8 @@ pub fn for_run(summary: &Summary) -> Result<Layer> {
         (&layers::COVERAGE, coverage(summary)),
         (&layers::DISTRICTS, Style::of([Symbol::outline("#4b2e6b", 0.35).rule("First-due district", "")])),
     ];
-    table(styles.into_iter().chain(super::standard::styles(summary)))
+    let front = summary.choice.iter().flat_map(|_| super::front::styles());
+    table(styles.into_iter().chain(front).chain(super::standard::styles(summary)))
 }
 
 fn stations(summary: &Summary) -> Style {

@@ -70,6 +70,14 @@ pub fn knee(front: &[Point]) -> usize {
     least(front, |[first, second]| -(first + second - 1.0).abs())
 }
 
+/// On a curve of a loss against an effort, the point after which effort pays less than it does on average. None if it
+/// never falls off.
+pub fn diminishing(curve: &[Point]) -> Option<usize> {
+    let (first, last) = (curve.first()?, curve.last()?);
+    let index = least(curve, |[effort, loss]| effort + loss);
+    (last[1] < first[1] && (1..curve.len() - 1).contains(&index)).then_some(index)
+}
+
 /// The point nearest to the ideal, which has the best of both (Aalborg 3.2).
 pub fn nearest_to_ideal(front: &[Point]) -> usize {
     least(front, |[first, second]| first.hypot(second))
@@ -116,6 +124,7 @@ mod tests {
                 [0, 1, 2, 3]
             );
         }
+        assert_eq!([diminishing(&FRONT), diminishing(&[[0.0, 9.0], [1.0, 8.0], [2.0, 1.0]])], [Some(1), None]);
         assert_eq!([knee(&FRONT[..1]), knee(&FRONT[..2])], [0, 0]);
     }
 }

@@ -26,6 +26,12 @@ impl Anneal {
         Anneal { start_temperature, end_temperature: 0.001, cooling, neighbours: 90 }
     }
 
+    pub fn temperatures(self) -> impl Iterator<Item = f64> {
+        let falling =
+            std::iter::successors(Some(self.start_temperature), move |temperature| Some(temperature * self.cooling));
+        falling.take_while(move |&temperature| temperature >= self.end_temperature)
+    }
+
     pub fn run(self, search: &mut Search) {
         let (instance, mut current) = (search.instance, search.best.score);
         let mut choice = instance.rules.choice(&search.best.sites);
@@ -42,9 +48,7 @@ impl Anneal {
 
         // A cold search meets the same few neighbours again and again.
         let mut known = std::collections::BTreeMap::new();
-        let temperatures =
-            std::iter::successors(Some(self.start_temperature), |temperature| Some(temperature * self.cooling));
-        for temperature in temperatures.take_while(|&temperature| temperature >= self.end_temperature) {
+        for temperature in self.temperatures() {
             for _ in 0..self.neighbours {
                 let Some(step) = Move::random(&choice, &mut search.random).filter(|_| !search.clock.is_over()) else {
                     return;

@@ -1,0 +1,184 @@
+//! `sweep`: asks one question again and again, with one setting changed, on routes that are found once.
+
+use super::Outcome;
+use super::conclude::{conclude, plan_of};
+use super::costs::Source;
+use super::given::Others;
+use super::options::{Analysis, Cost, StoreOptions};
+use super::plan::{PlanOptions, answer};
+use super::posed::{Matrix, Posed, route};
+use super::scene::{Layout, Scene, check_job};
+use super::stage::with_scene;
+use crate::error::{Code, Error, Result};
+use crate::matrix::Column;
+use crate::output::summary::{Plan, SiteStatus, Status};
+use crate::output::sweep::{Step, Sweep};
+use crate::progress::Journal;
+use crate::siting::indicators::{self, Point};
+use rayon::prelude::*;
+
+pub struct SweepOptions {
+    /// The flag that varies.
+    pub flag: String,
+    /// Each of its values as written, with the question that it makes. There is at least one.
+    pub variants: Vec<(String, PlanOptions)>,
+}
+
+#[derive(serde::Serialize)]
+struct Settings<'a> {
+    /// Those of the step that goes to the layers.
+    #[serde(flatten)]
+    shown: &'a PlanOptions,
+    vary: String,
+}
+
+pub fn sweep(
+    SweepOptions { flag, variants }: &SweepOptions,
+    store: &StoreOptions,
+    journal: &Journal,
+) -> Result<Outcome> {
+    variants.iter().try_for_each(|variant| variant.1.check_flags())?;
+    // Whatever is within a cutoff at one speed is within it at a higher.
+    let speed = |options: &&PlanOptions| options.analysis.costs.speed.unwrap_or_default();
+    let fastest = variants.iter().map(|variant| &variant.1).max_by(|a, b| speed(a).total_cmp(&speed(b)));
+    let fastest = fastest.ok_or_else(|| Error::internal("a sweep has no values"))?;
+    check_job(fastest, store)?;
+    with_scene(&fastest.analysis, Others::Candidates, store.open()?, journal, |main, backstage| {
+        main.analysis.standard.check(&main, journal)?;
+        let speeds = variants.iter().filter(|_| flag == "speed").map(|(_, options)| {
+            let mut analysis = main.analysis.clone();
+            analysis.costs.speed = options.analysis.costs.speed;
+            analysis
+        });
+        let speeds: Vec<Analysis> = speeds.collect();
+        let scenes = speeds
+            .iter()
+            .map(|analysis| Scene::on_map(backstage.loaded, backstage.snapper, analysis, Others::Candidates, journal));
+        let scenes = scenes.collect::<Result<Vec<_>>>()?;
+        let questions = variants
+            .iter()
+            .enumerate()
+            .map(|(index, variant)| Posed::new(&variant.1, scenes.get(index).unwrap_or(&main), journal));
+        let questions = questions.collect::<Result<Vec<_>>>()?;
+        let answers = answer_all(&questions, &Posed::new(fastest, &main, journal)?, journal)?;
+
+        let mut sweep = describe(flag, variants, &questions, &answers);
+        let mut layouts = answers.into_iter().enumerate();
+        let shown = layouts.find(|(index, answer)| sweep.knee.map_or(answer.is_ok(), |knee| knee == index + 1));
+        let Some((index, Ok(layout))) = shown else {
+            let cause = sweep.steps[0].error.clone().unwrap_or_default();
+            return Err(Error::new(
+                Code::Infeasible,
+                format!("no value of --{flag} has a plan. At {}, {cause}", variants[0].0),
+                "Try other values.",
+            ));
+        };
+        sweep.shown = index + 1;
+        let (mut summary, layers) =
+            conclude("sweep", questions[index].scene, layout, backstage.wants_layers(), journal)?;
+        summary.head.defaults.clone_from(&main.study.defaults);
+        if sweep.steps.iter().any(|step| step.status == Some(Status::Feasible)) {
+            summary.status = Status::Feasible;
+        }
+        summary.sweep = Some(sweep);
+        let values: Vec<&str> = variants.iter().map(|variant| variant.0.as_str()).collect();
+        let settings = Settings { shown: &variants[index].1, vary: format!("{flag}={}", values.join(",")) };
+        backstage.of(questions[index].scene.analysis).publish(&mut summary, &layers, &settings, journal)
+    })
+}
+
+/// A question that has no plan has the reason in its place.
+fn answer_all(questions: &[Posed], main: &Posed, journal: &Journal) -> Result<Vec<Result<Layout>>> {
+    let is_alike = |posed: &&Posed| std::ptr::eq(posed.scene, main.scene);
+    let matrix = route(&[vec![main], questions.iter().filter(is_alike).collect()].concat(), journal)?;
+    let answers = questions.iter().map(|posed| {
+        let own = match is_alike(&posed) {
+            true => None,
+            false => {
+                Some(at_another_speed(&matrix, main.scene, posed.scene).map_or_else(|| route(&[posed], journal), Ok)?)
+            }
+        };
+        match posed.clone().on(own.as_ref().unwrap_or(&matrix)).and_then(|posed| answer(&posed, journal)) {
+            Err(error) if error.code != Code::Infeasible => Err(error),
+            answer => Ok(answer),
+        }
+    });
+    answers.collect()
+}
+
+/// None where part of a trip does not go at that speed, so that another station may be first.
+fn at_another_speed((routes, estimates): &Matrix, from: &Scene, to: &Scene) -> Option<Matrix> {
+    let Source::Mapped(map) = &from.costs.source else { return None };
+    let options = &to.analysis.costs;
+    if map.origins.iter().any(|origin| origin.delay > 0.0) || options.access_speed.is_some() {
+        return None;
+    }
+    let [old, new] = [from, to].map(|scene| {
+        scene.analysis.costs.speed.filter(|_| options.cost == Cost::Time).map_or(1.0, |speed| 3.6 / speed)
+    });
+    let convert = |columns: &[Column], convert: &(dyn Fn(f64) -> f64 + Sync)| {
+        let converted = |column: &Column| {
+            column.iter().map(|(point, cost)| (point, convert(cost))).filter(|pair| pair.1 <= to.costs.cutoff).collect()
+        };
+        columns.par_iter().map(converted).collect()
+    };
+    // A route is a whole number of millimetres, so this gives just what routing again would.
+    let exactly = |cost: f64| if old == new { cost } else { (cost / old * 1000.0).round() / 1000.0 * new };
+    Some((convert(routes, &exactly), convert(estimates, &|cost| cost / old * new)))
+}
+
+fn describe(flag: &str, variants: &[(String, PlanOptions)], questions: &[Posed], answers: &[Result<Layout>]) -> Sweep {
+    let steps = variants.iter().zip(questions).zip(answers).map(|(((value, _), posed), answer)| {
+        let layout = answer.as_ref().ok();
+        Step {
+            value: value.clone(),
+            status: layout.map(|layout| if layout.proven { Status::Optimal } else { Status::Feasible }),
+            plan: layout.map(|layout| plan_of(posed.scene, layout)),
+            front: layout
+                .map(|layout| layout.setting.front.iter().map(|plan| plan.values.clone()).collect())
+                .unwrap_or_default(),
+            gain: None,
+            error: answer.as_ref().err().map(|error| error.cause.clone()),
+        }
+    });
+    let mut sweep = Sweep { flag: flag.to_owned(), steps: steps.collect(), knee: None, shown: 0 };
+    if sweep.counts_stations() {
+        add_returns(&mut sweep, questions[0].scene);
+    }
+    sweep
+}
+
+/// What each further station gains, and the step after which that falls away.
+fn add_returns(sweep: &mut Sweep, scene: &Scene) {
+    let total = scene.weights.iter().sum();
+    let point = |plan: &Plan| {
+        let stations = plan.sites.iter().filter(|site| site.status != SiteStatus::Closed).count();
+        Some(([stations as f64, scene.objective.shortcoming(plan.value?, total)], plan.metrics.unserved_weight))
+    };
+    let today = scene
+        .baseline()
+        .map(|service| plan_of(scene, &Layout::of((0..scene.study.existing()).collect(), service.clone())));
+    let mut curve: Vec<(Point, f64)> = today.iter().filter_map(point).collect();
+    for step in &mut sweep.steps {
+        let Some((next, unserved)) = step.plan.as_ref().and_then(point) else { continue };
+        // A mean over more of the demand is another measure.
+        let before = curve
+            .iter()
+            .rev()
+            .find(|(before, _)| before[0] < next[0])
+            .filter(|before| before.1 <= unserved + 1e-9 * total || scene.objective.is_maximised());
+        step.gain = before.map(|(before, _)| (before[1] - next[1]) / (next[0] - before[0]));
+        curve.push((next, unserved));
+    }
+    let least = curve.iter().map(|pair| pair.1).fold(f64::INFINITY, f64::min);
+    curve.retain(|pair| pair.1 <= least + 1e-9 * total || scene.objective.is_maximised());
+    curve.sort_by(|a, b| a.0[0].total_cmp(&b.0[0]).then(a.0[1].total_cmp(&b.0[1])));
+    curve.dedup_by_key(|pair| pair.0[0]);
+    let curve: Vec<Point> = curve.into_iter().map(|pair| pair.0).collect();
+    let knee = indicators::diminishing(&curve).map(|index| curve[index]);
+    sweep.knee = sweep
+        .steps
+        .iter()
+        .position(|step| knee.is_some() && step.plan.as_ref().and_then(point).map(|pair| pair.0) == knee)
+        .map(|index| index + 1);
+}

@@ -1,0 +1,66 @@
+//! Warns of the demand that a layout does not reach.
+
+use super::options::Unreachable;
+use super::scene::Scene;
+use crate::assess::{Portion, Reason, Service};
+use crate::error::{Caution, Code, Error, Result};
+use crate::progress::Journal;
+use crate::text::{count, percent, some_of};
+
+/// Warns where closing a station takes away the only route to some demand, as on an island. An estimate can make that
+/// look cheap.
+pub fn warn_of_stranded(scene: &Scene, baseline: &Service, plan: &Service, journal: &Journal) {
+    let has_no_route = |portions: &[Portion]| portions[0].reason == Some(Reason::NoRoute);
+    let points = baseline.by_point().zip(plan.by_point()).zip(&scene.study.demand.rows);
+    let stranded =
+        points.filter(|((before, after), point)| point.weight > 0.0 && has_no_route(after) && !has_no_route(before));
+    let ids: Vec<&String> = stranded.map(|(_, point)| &point.id).collect();
+    if !ids.is_empty() {
+        let points = count(ids.len(), "demand point");
+        let message = format!(
+            "The closures leave {points} with no route from any station: {}. Keep their station with --force-in, or use --unreachable exclude.",
+            some_of(ids)
+        );
+        journal.warn(Caution::StrandedDemand, message);
+    }
+}
+
+/// Warns of the demand that no route reaches, or fails if the user asked for that.
+pub fn report_unreached(scene: &Scene, service: &Service, journal: &Journal) -> Result<()> {
+    let describe = |is: fn(&Portion) -> bool| {
+        let portions = service.weighted().filter(|portion| is(portion));
+        let [weight, all] =
+            [portions.clone().map(|portion| portion.weight).sum::<f64>(), scene.study.weights().iter().sum()];
+        let ids = some_of(portions.clone().map(|portion| &scene.study.demand.rows[portion.point].id));
+        (weight > 0.0).then(|| {
+            format!("{} ({} of the weight): {ids}", count(portions.count(), "demand point"), percent(weight / all))
+        })
+    };
+    if let Some(points) = describe(|portion| portion.arrivals.first().is_some_and(|first| first.estimated)) {
+        let message = format!(
+            "No station has a route to {points}. Their costs are estimated from the straight line, and they never count as covered."
+        );
+        journal.warn(Caution::EstimatedDemand, message);
+    }
+    let sites = scene.study.sites();
+    let guessed = service.workloads(&scene.loads, sites.len()).into_iter().zip(sites).skip(scene.study.existing());
+    let guessed: Vec<&String> =
+        guessed.filter(|(work, _)| work.estimated > work.weight / 2.0).map(|(_, site)| &site.id).collect();
+    if !guessed.is_empty() {
+        let message = format!(
+            "These new sites have no route to most of the demand that they are credited with: {}. Check their roads, or compare with --unreachable exclude.",
+            some_of(guessed)
+        );
+        journal.warn(Caution::EstimatedSite, message);
+    }
+    match describe(|portion| portion.arrivals.is_empty()) {
+        Some(points) if scene.analysis.costs.unreachable == Unreachable::Fail => {
+            let remedy = "Mend the roads (see `firesite check`), add stations, ease any --cutoff, or choose another --unreachable rule.";
+            return Err(Error::new(Code::Infeasible, format!("no station serves {points}"), remedy));
+        }
+        Some(points) => journal
+            .warn(Caution::UnservedDemand, format!("No station serves {points}. The cost statistics leave them out.")),
+        None => {}
+    }
+    Ok(())
+}
