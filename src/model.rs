@@ -2,6 +2,7 @@
 
 use crate::ground::LonLat;
 use serde::{Deserialize, Serialize};
+use std::sync::Arc;
 
 /// One line of a road, before it is joined to the others.
 #[derive(Clone, Debug, Default)]
@@ -64,6 +65,8 @@ pub struct Place {
     pub weight: f64,
     /// One text for each of the layer's fields.
     pub values: Vec<String>,
+    /// The polygons that a demand point stands for, unless they are too small to matter.
+    pub outline: Option<Arc<Vec<Polygon>>>,
 }
 
 impl Place {
@@ -81,11 +84,19 @@ pub struct Places {
     pub fields: Vec<String>,
     /// The decimal mark of the numbers in the fields, where it is known.
     pub decimal_mark: Option<char>,
+    /// A raster pixel's width and height, in degrees.
+    #[serde(default)]
+    pub pixel: Option<[f64; 2]>,
     #[serde(skip)]
     pub rows: Vec<Place>,
 }
 
 impl Places {
+    /// Where its rows are, in their order.
+    pub fn positions(&self) -> Vec<LonLat> {
+        self.rows.iter().map(|place| place.at.unwrap_or_default()).collect()
+    }
+
     /// The same layer with other rows.
     pub fn with_rows(&self, rows: Vec<Place>) -> Places {
         Places { label: self.label.clone(), fields: self.fields.clone(), rows, ..*self }

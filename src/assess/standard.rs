@@ -1,1 +1,295 @@
-//! To come.
+//! Judges stations, with what each can send, by a response standard.
+//!
+//! Every open station sends all that it has at once, and none is busy. Only real routes count.
+
+use super::total;
+use crate::demand::log::Clock;
+use crate::matrix::Arrivals;
+use crate::text::count;
+use crate::units::Unit;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+
+/// Costs are sums of rounded parts.
+const SLACK: f64 = 1e-6;
+
+#[derive(Clone, Debug)]
+pub struct Standard {
+    pub name: String,
+    /// The seconds that it assumes where nothing else says.
+    pub turnout: Option<f64>,
+    pub call_handling: Option<f64>,
+    pub rules: Vec<Rule>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Rule {
+    pub name: String,
+    /// None where it is of all the demand.
+    pub zone: Option<String>,
+    pub measure: Measure,
+    pub need: Need,
+    /// In seconds, or for a distance in metres.
+    pub limit: f64,
+    pub share: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Measure {
+    /// That of the station which arrives first.
+    Turnout,
+    Time(Clock),
+    Distance,
+}
+
+/// What must have arrived. With nothing set, it is any station.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Need {
+    pub units: u16,
+    pub crew: u16,
+    /// The kind that the units must be of.
+    pub vehicle: Option<String>,
+}
+
+/// An open station, and what it can send.
+#[derive(Clone, Debug, Default)]
+pub struct Force {
+    pub site: usize,
+    pub units: f64,
+    pub crew: f64,
+    /// How many of its units are of each kind, by names in lower case. Where no station lists any engine, every unit
+    /// is one.
+    pub vehicles: BTreeMap<String, f64>,
+}
+
+/// How long sites take to the demand, or how far they are.
+pub trait Reach {
+    /// The first `depth` arrivals from some sites, or why that cannot be told.
+    fn arrivals(&self, measure: Measure, sites: &[usize], depth: usize) -> Result<Arrivals, String>;
+    /// None where it is not known.
+    fn turnout(&self, site: usize) -> Option<f64>;
+}
+
+/// How one rule fares in one zone.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Finding {
+    pub rule: String,
+    /// None for all the demand.
+    pub zone: Option<String>,
+    /// "16 crew within 8 min (travel)"
+    pub requirement: String,
+    pub limit: f64,
+    pub unit: Unit,
+    pub required: f64,
+    /// The weight of the zone.
+    pub weight: f64,
+    /// The share of it that is reached. This and `passed` are null where the rule could not be judged.
+    pub share: Option<f64>,
+    pub baseline_share: Option<f64>,
+    pub passed: Option<bool>,
+    /// False for a zone's own figure under a rule for all the demand, which does not decide the verdict.
+    pub binding: bool,
+    pub reason: Option<String>,
+}
+
+pub struct Judgement {
+    pub findings: Vec<Finding>,
+    /// For each rule, whether each point meets it. None where it does not apply or could not be judged.
+    pub met: Vec<Vec<Option<bool>>>,
+}
+
+/// The demand that is judged.
+pub struct Ground<'a> {
+    pub weights: &'a [f64],
+    /// The points of each zone.
+    pub zones: &'a BTreeMap<String, Vec<usize>>,
+    pub reach: &'a dyn Reach,
+}
+
+impl Rule {
+    pub fn unit(&self) -> Unit {
+        if self.measure == Measure::Distance { Unit::Metres } else { Unit::Seconds }
+    }
+
+    pub fn is_for(&self, zone: &str) -> bool {
+        self.zone.as_ref().is_some_and(|own| own.to_lowercase() == zone.trim().to_lowercase())
+    }
+
+    fn requirement(&self) -> String {
+        let Need { units, crew, vehicle } = &self.need;
+        let units = (*units > 0).then(|| count((*units).into(), vehicle.as_deref().unwrap_or("unit")));
+        let parts: Vec<String> = units.into_iter().chain((*crew > 0).then(|| format!("{crew} crew"))).collect();
+        let (need, limit) =
+            (if parts.is_empty() { "a station".into() } else { parts.join(" and ") }, self.unit().show(self.limit));
+        match self.measure {
+            Measure::Turnout => format!("turnout within {limit}"),
+            Measure::Time(clock) => format!("{need} within {limit} ({})", clock.meaning()),
+            Measure::Distance => format!("{need} within {limit}"),
+        }
+    }
+}
+
+impl Ground<'_> {
+    /// For each point, the cost at which the stations' amounts first add up to what is needed.
+    fn sum_up(&self, measure: Measure, amounts: BTreeMap<usize, f64>, needed: f64) -> Result<Vec<Option<f64>>, String> {
+        let (sites, mut sizes): (Vec<usize>, Vec<f64>) = amounts.iter().filter(|(_, amount)| **amount > 0.0).unzip();
+        let enough = |sizes: &mut dyn Iterator<Item = f64>| {
+            let mut sum = 0.0;
+            sizes
+                .map(|size| {
+                    sum += size;
+                    sum
+                })
+                .position(|sum| sum >= needed - SLACK)
+        };
+        // No point needs more stations than it would if the smallest came first.
+        sizes.sort_by(f64::total_cmp);
+        let depth = enough(&mut sizes.into_iter()).map_or(1, |last| last + 1);
+        let arrivals = self.reach.arrivals(measure, &sites, depth)?;
+        let gathered = (0..self.weights.len()).map(|point| arrivals.at(point)).map(|arrivals| {
+            enough(&mut arrivals.iter().map(|arrival| amounts[&(arrival.site as usize)]))
+                .map(|last| arrivals[last].cost)
+        });
+        Ok(gathered.collect())
+    }
+
+    /// For each point, the time or distance within which all that is needed arrives; None if it never does.
+    pub fn gather(&self, measure: Measure, need: &Need, forces: &[Force]) -> Result<Vec<Option<f64>>, String> {
+        let of = |amount: &dyn Fn(&Force) -> f64, needed: u16| {
+            self.sum_up(measure, forces.iter().map(|force| (force.site, amount(force))).collect(), needed.into())
+        };
+        let units = || match &need.vehicle {
+            Some(kind) if forces.iter().any(|force| force.vehicles.contains_key(kind)) => {
+                of(&|force| force.vehicles.get(kind).copied().unwrap_or(0.0), need.units)
+            }
+            Some(kind) if kind != "engine" => {
+                Err(format!("no field says which stations have a {kind} (--vehicle-field)"))
+            }
+            _ => of(&|force| force.units, need.units),
+        };
+        let crew = || of(&|force| force.crew, need.crew);
+        match (need.units, need.crew) {
+            (0, 0) => of(&|_| 1.0, 1),
+            (_, 0) => units(),
+            (0, _) => crew(),
+            _ => Ok(units()?.into_iter().zip(crew()?).map(|(units, crew)| Some(units?.max(crew?))).collect()),
+        }
+    }
+
+    fn turnouts(&self, forces: &[Force]) -> Result<Vec<Option<f64>>, String> {
+        let sites: Vec<usize> = forces.iter().filter(|force| force.units > 0.0).map(|force| force.site).collect();
+        if sites.iter().any(|&site| self.reach.turnout(site).is_none()) {
+            return Err("the turnout is not known (--turnout or --turnout-field)".into());
+        }
+        let arrivals = self.reach.arrivals(Measure::Time(Clock::Dispatch), &sites, 1)?;
+        Ok((0..self.weights.len()).map(|point| self.reach.turnout(arrivals.at(point).first()?.site as usize)).collect())
+    }
+
+    pub fn judge(&self, standard: &Standard, forces: &[Force]) -> Judgement {
+        let everywhere: Vec<usize> = (0..self.weights.len()).collect();
+        let (mut findings, mut met) = (Vec::new(), Vec::new());
+        for rule in &standard.rules {
+            let costs = match rule.measure {
+                Measure::Turnout => self.turnouts(forces),
+                measure => self.gather(measure, &rule.need, forces),
+            };
+            let meets = |point: usize| Some(costs.as_ref().ok()?[point].is_some_and(|cost| cost <= rule.limit + SLACK));
+            let finding = |zone: Option<&String>, points: &[usize], binding: bool| {
+                let weight = total(points.iter().map(|&point| self.weights[point]));
+                let reached =
+                    total(points.iter().filter(|&&point| meets(point) == Some(true)).map(|&point| self.weights[point]));
+                let share = (costs.is_ok() && weight > 0.0).then(|| reached / weight);
+                Finding {
+                    rule: rule.name.clone(),
+                    zone: zone.cloned(),
+                    requirement: rule.requirement(),
+                    limit: rule.limit,
+                    unit: rule.unit(),
+                    required: rule.share,
+                    weight,
+                    share,
+                    baseline_share: None,
+                    passed: share.map(|share| share >= rule.share - 1e-9),
+                    binding: binding && weight > 0.0,
+                    reason: if weight > 0.0 { costs.as_ref().err().cloned() } else { Some("it has no demand".into()) },
+                }
+            };
+            let mut points = everywhere.clone();
+            if rule.zone.is_some() {
+                points = self.points_under(rule);
+                findings.push(finding(rule.zone.as_ref(), &points, true));
+            } else {
+                findings.push(finding(None, &points, true));
+                let zones = self.zones.iter().map(|(zone, points)| finding(Some(zone), points, false));
+                findings.extend(zones.filter(|finding| finding.share.is_some()));
+            }
+            let mut flags = vec![None; everywhere.len()];
+            points.into_iter().for_each(|point| flags[point] = meets(point));
+            met.push(flags);
+        }
+        Judgement { findings, met }
+    }
+
+    /// The points of a rule's own zone, however its name is capitalised.
+    pub fn points_under(&self, rule: &Rule) -> Vec<usize> {
+        let mut points: Vec<usize> =
+            self.zones.iter().filter(|zone| rule.is_for(zone.0)).flat_map(|zone| zone.1).copied().collect();
+        points.sort_unstable();
+        points.dedup();
+        points
+    }
+}
+
+/// False if a binding rule fails; else None if one could not be judged.
+pub fn verdict(findings: &[Finding]) -> Option<bool> {
+    let mut binding = findings.iter().filter(|finding| finding.binding).map(|finding| finding.passed);
+    if binding.clone().any(|passed| passed == Some(false)) {
+        Some(false)
+    } else {
+        binding.all(|it| it.is_some()).then_some(true)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::matrix::Arrival;
+    use rand::{Rng, SeedableRng};
+
+    struct Table(Vec<Vec<f64>>);
+
+    impl Reach for Table {
+        fn arrivals(&self, _: Measure, sites: &[usize], depth: usize) -> Result<Arrivals, String> {
+            let mut arrivals = Arrivals::new(self.0[0].len(), depth);
+            for (&site, point) in sites.iter().flat_map(|site| (0..self.0[0].len()).map(move |point| (site, point))) {
+                arrivals.offer(point, Arrival { site: site as u32, cost: self.0[site][point], estimated: false });
+            }
+            Ok(arrivals)
+        }
+
+        fn turnout(&self, _: usize) -> Option<f64> {
+            None
+        }
+    }
+
+    #[test]
+    fn a_crew_has_gathered_at_the_first_time_by_which_enough_have_come() {
+        for seed in 0..50 {
+            let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(seed);
+            let mut whole = |most: u32| f64::from(random.random_range(0..most));
+            let costs = Table((0..7).map(|_| (0..9).map(|_| whole(20)).collect()).collect());
+            let forces: Vec<Force> =
+                (0..7).map(|site| Force { site, units: whole(3), crew: whole(7), ..Force::default() }).collect();
+            let need = Need { units: 1 + seed as u16 % 3, crew: seed as u16 % 25, vehicle: None };
+            let expected = (0..9).map(|point| {
+                (0..20).map(f64::from).find(|&time| {
+                    let come = forces.iter().filter(|force| costs.0[force.site][point] <= time);
+                    come.clone().map(|force| force.crew).sum::<f64>() >= need.crew.into()
+                        && come.map(|force| force.units).sum::<f64>() >= need.units.into()
+                })
+            });
+            let ground = Ground { weights: &[1.0; 9], zones: &BTreeMap::new(), reach: &costs };
+            assert_eq!(ground.gather(Measure::Distance, &need, &forces), Ok(expected.collect()));
+        }
+    }
+}

@@ -15,6 +15,10 @@ pub struct CostFlags {
     /// One speed for every road. It also converts limits between time and distance [default for that: 35]
     #[arg(long, value_name = "KMH", value_parser = speed())]
     speed: Option<f64>,
+    /// How a route becomes a time: roads (their speeds), iso, calibrated (by the store's latest `firesite incidents`), or
+    /// a formula such as 40s+65s/km [default: roads]
+    #[arg(long, value_name = "MODEL")]
+    time_model: Option<TimeModel>,
     /// Whether the straight leg between a place and its road counts
     #[arg(long, default_value = "count", value_name = "RULE", value_parser = one_of::<Access>())]
     access: Access,
@@ -43,6 +47,7 @@ impl From<CostFlags> for CostOptions {
         let CostFlags {
             cost,
             speed,
+            time_model,
             access,
             access_speed,
             oneway,
@@ -51,6 +56,17 @@ impl From<CostFlags> for CostOptions {
             estimate_extra,
             matrix,
         } = flags;
-        CostOptions { matrix, cost, speed, access, access_speed, oneway, unreachable, estimate_factor, estimate_extra }
+        CostOptions {
+            matrix,
+            cost,
+            speed,
+            time_model,
+            access,
+            access_speed,
+            oneway,
+            unreachable,
+            estimate_factor,
+            estimate_extra,
+        }
     }
 }

@@ -2,7 +2,8 @@
 //!
 //! A value named `SRC` or `FILE` is a path, which a config file gives from its own folder.
 
-use super::values::{length, one_of, speed, whole};
+use super::log_flags::LogFlags;
+use super::values::{length, number, one_of, speed, whole};
 use crate::pipeline::*;
 use crate::units::Metres;
 use clap::Args;
@@ -11,7 +12,7 @@ use std::path::PathBuf;
 #[derive(Args)]
 #[command(next_help_heading = "Inputs (SRC is anything GDAL opens, with |layername=… and |subset=… if need be)")]
 pub struct InputFlags {
-    /// An OSM PBF file, or a layer of centre lines
+    /// An OSM extract (.pbf or .osm), or a layer of centre lines
     #[arg(long, value_name = "SRC")]
     roads: Option<Source>,
     /// Today's stations [default: OSM's amenity=fire_station]
@@ -32,6 +33,15 @@ pub struct InputFlags {
     /// Where a station could be built [default: junctions spread over the study area]
     #[arg(long, value_name = "SRC")]
     candidates: Option<Source>,
+    /// Where the candidates are, if no layer gives them [default: junctions]
+    #[arg(long, value_name = "WHERE", value_parser = one_of::<CandidatesFrom>())]
+    candidates_from: Option<CandidatesFrom>,
+    /// Polygons in which no station can be built, such as water
+    #[arg(long, value_name = "SRC")]
+    exclude: Option<Source>,
+    /// A dispatch log, with a row for each incident or for each unit
+    #[arg(long, value_name = "SRC")]
+    incidents: Option<Source>,
     /// Polygons; demand and candidates outside them are left out
     #[arg(long, value_name = "SRC")]
     boundary: Option<Source>,
@@ -50,10 +60,10 @@ pub struct InputFlags {
     /// The field that holds the stations' names [default: name, or a usual one]
     #[arg(long, value_name = "FIELD")]
     name_field: Option<String>,
-    /// Sum the demand into cells of this size [default: for buildings and rasters, about 10,000 cells at most]
+    /// Share the demand out among cells of this size [default: for buildings and rasters, about 10,000 cells at most]
     #[arg(long, value_name = "LENGTH", value_parser = length(1.0..=1e6))]
     cell_size: Option<Metres>,
-    /// The most junctions to take as candidates [default: 1000]
+    /// The most junctions or cells to take as candidates [default: 1000]
     #[arg(long, value_name = "N", value_parser = whole(1..=1_000_000))]
     max_candidates: Option<usize>,
     /// A place farther than this from any road has no route [default: 2km]
@@ -64,6 +74,44 @@ pub struct InputFlags {
     min_component: Option<Metres>,
     #[command(flatten)]
     road_flags: RoadFlags,
+    #[command(flatten)]
+    weight_flags: WeightFlags,
+    #[command(flatten)]
+    log_flags: LogFlags,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Demand")]
+struct WeightFlags {
+    /// The shape of the cells [default: square]
+    #[arg(long, value_name = "SHAPE", value_parser = one_of::<CellShape>())]
+    cell_shape: Option<CellShape>,
+    /// The demand's fields for several years, to forecast from: POP2010,POP2020 or 2010=P10,2020=P20
+    #[arg(long, value_name = "[YEAR=]FIELD,…", value_delimiter = ',')]
+    forecast_from: Vec<Year>,
+    /// The year to forecast the demand for
+    #[arg(long, value_name = "YEAR", value_parser = clap::value_parser!(u16).range(1800..=2200))]
+    forecast_year: Option<u16>,
+    /// The layer or raster of an earlier year, once for each but the last of --forecast-from
+    #[arg(long, value_name = "SRC")]
+    earlier_demand: Vec<Source>,
+    /// What the weight is made of: demand, incidents or the demand's fields, as in demand=0.7,incidents=0.3
+    #[arg(long, value_name = "NAME[=WEIGHT],…", value_delimiter = ',')]
+    blend: Vec<Factor>,
+    /// What each factor of a blend is divided by [default: max]
+    #[arg(long, value_name = "SCALE", value_parser = one_of::<BlendScale>())]
+    blend_scale: Option<BlendScale>,
+    /// A weight added to every place, so that none counts for nothing [default: 0.001 for a blend of several]
+    #[arg(long, value_name = "N", value_parser = number(0.0..=1e9))]
+    blend_floor: Option<f64>,
+}
+
+impl From<WeightFlags> for Weighting {
+    fn from(flags: WeightFlags) -> Weighting {
+        let WeightFlags { cell_shape, forecast_from, forecast_year, earlier_demand, blend, blend_scale, blend_floor } =
+            flags;
+        Weighting { cell_shape, forecast_from, forecast_year, earlier_demand, blend, blend_scale, blend_floor }
+    }
 }
 
 #[derive(Args)]
@@ -90,6 +138,12 @@ struct RoadFlags {
     /// The speed of a road that has none [default: 35]
     #[arg(long, value_name = "KMH", value_parser = speed())]
     default_speed: Option<f64>,
+    /// The field that holds the time to drive each road, or one along it and one against it; it comes before a speed
+    #[arg(long, value_name = "FIELD[,FIELD]", value_delimiter = ',')]
+    travel_time_field: Vec<String>,
+    /// That field's unit [default: s]
+    #[arg(long, value_name = "UNIT", value_parser = one_of::<TimeUnit>(), requires = "travel_time_field")]
+    travel_time_unit: Option<TimeUnit>,
     /// The field that holds a line's level, or the two that hold those of its ends; levels keep lines apart
     #[arg(long, value_name = "FIELD[,FIELD]", value_delimiter = ',')]
     level_field: Vec<String>,
@@ -122,7 +176,8 @@ impl From<InputFlags> for Inputs {
             level_field: roads.level_field,
             class_field: roads.class_field,
             no_stopping: roads.no_stopping,
-            ..RoadFields::default()
+            travel_time_field: roads.travel_time_field,
+            travel_time_unit: roads.travel_time_unit,
         };
         Inputs {
             roads: flags.roads,
@@ -139,6 +194,11 @@ impl From<InputFlags> for Inputs {
             candidates: flags.candidates,
             candidate_id_field: flags.candidate_id_field,
             boundary: flags.boundary,
+            exclude: flags.exclude,
+            incidents: flags.incidents,
+            log_fields: flags.log_flags.into(),
+            weighting: flags.weight_flags.into(),
+            candidates_from: flags.candidates_from,
             input_crs: flags.input_crs,
             name_field: flags.name_field,
             weight_field: flags.weight_field,

@@ -10,6 +10,7 @@ mod fleet;
 mod incidents;
 mod ingest;
 mod input_flags;
+mod log_flags;
 mod method_flags;
 mod plan;
 mod report;

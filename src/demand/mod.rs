@@ -1,9 +1,16 @@
-//! Turning scattered people and junctions into a workable number of demand points and candidates.
+//! Where the demand is and what it weighs: cells, forecasts and blends, and the statistics of incidents.
 
 mod boundary;
+pub mod calibrate;
 mod cells;
+mod grid;
+pub mod log;
+mod share;
 mod thin;
+pub mod weights;
 
 pub use boundary::Region;
-pub use cells::{Cell, sum_into_cells};
-pub use thin::{Spread, nearness, position_id, thin};
+pub use cells::{Tally, default_size};
+pub use grid::{Cell, CellShape, Grid};
+pub use share::{area, cover};
+pub use thin::{Spread, nearest, nearness, position_id, thin};

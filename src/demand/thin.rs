@@ -2,6 +2,7 @@
 
 use super::Cell;
 use crate::ground::{LonLat, Plane};
+use rstar::primitives::GeomWithData;
 use rustc_hash::FxHashSet;
 
 pub struct Spread {
@@ -51,6 +52,14 @@ pub fn nearness(points: &[LonLat], metres: f64) -> impl Fn(LonLat) -> bool + use
     let plane = Plane::around(points.iter().copied());
     let tree = rstar::RTree::bulk_load(points.iter().map(|&at| plane.project(at)).collect());
     move |at| tree.locate_within_distance(plane.project(at), metres * metres).next().is_some()
+}
+
+/// A search for the nearest of these points to a position.
+pub fn nearest(points: &[LonLat]) -> impl Fn(LonLat) -> Option<usize> + Sync + use<> {
+    let plane = Plane::around(points.iter().copied());
+    let numbered = points.iter().zip(0..).map(|(&at, index)| GeomWithData::new(plane.project(at), index));
+    let tree = rstar::RTree::bulk_load(numbered.collect());
+    move |at| tree.nearest_neighbor(plane.project(at)).map(|found| found.data)
 }
 
 /// An id that depends on the position alone: its geohash, to about a metre.

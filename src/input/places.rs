@@ -1,5 +1,6 @@
 //! Stations, candidates and demand from a layer or a table.
 
+use super::areas::outline;
 use super::fields::{first_of, position, require};
 use super::source::Source;
 use super::vector::{Vector, warn_skipped};
@@ -23,6 +24,8 @@ pub struct PlaceOptions<'a> {
     pub id_prefix: &'a str,
     /// The rows will be matched to a matrix: their ids must be sound, and they need no position.
     pub matched_on_id: bool,
+    /// Polygons are kept beside the points that stand for them.
+    pub with_outlines: bool,
 }
 
 pub fn read_places(flag: &str, source: &Source, options: PlaceOptions, journal: &Journal) -> Result<Places> {
@@ -61,7 +64,10 @@ pub fn read_places(flag: &str, source: &Source, options: PlaceOptions, journal: 
         if at.is_none() && !options.matched_on_id {
             skipped.push(id);
         } else {
-            rows.push(Place { name: cell(name_field), values: record.values, ..Place::new(id, at) });
+            let (name, shape) = (cell(name_field), record.geometry.filter(|_| options.with_outlines));
+            let outline =
+                shape.zip(reprojection.as_ref()).map(|(shape, to)| outline(shape, to, &id)).transpose()?.flatten();
+            rows.push(Place { name, values: record.values, outline, ..Place::new(id, at) });
         }
     }
     warn_skipped(journal, &label, &skipped, "with no geometry");
@@ -73,7 +79,7 @@ pub fn read_places(flag: &str, source: &Source, options: PlaceOptions, journal: 
         }
         journal.warn(Caution::RenamedIds, format!("{cause}. The repeats got a suffix, such as -2."));
     }
-    Ok(Places { label, origin: Origin::Features, fields, decimal_mark, rows })
+    Ok(Places { label, origin: Origin::Features, fields, decimal_mark, pixel: None, rows })
 }
 
 /// The point that stands for a geometry: its centroid, or an inner point where that falls outside it.

@@ -5,6 +5,7 @@ use super::source::{Source, unreadable};
 use super::vector::open;
 use crate::error::{Code, Error, Result};
 use crate::gdal_log;
+use crate::ground::wrap;
 use crate::model::{Origin, Place, Places};
 use crate::progress::Journal;
 use gdal::{GdalOpenFlags, GeoTransformEx};
@@ -36,7 +37,7 @@ pub fn read_raster(flag: &str, source: &Source, input_crs: Option<&str>, journal
     let (mask, (width, height)) = (band.open_mask_band().map_err(failed)?, band.size());
     let (scale, offset) = (band.scale().unwrap_or(1.0), band.offset().unwrap_or(0.0));
 
-    let mut rows = Vec::new();
+    let (mut rows, mut pixel) = (Vec::new(), None);
     for y in 0..height {
         let (window, size) = ((0, y as isize), (width, 1));
         let values = band.read_as::<f64>(window, size, size, None).map_err(failed)?;
@@ -53,6 +54,12 @@ pub fn read_raster(flag: &str, source: &Source, input_crs: Option<&str>, journal
                     format!("{label}, pixel ({x}, {y}): {weight} is negative or too large to be a weight"),
                     "If it stands for no data, declare it so, as with gdal_edit -a_nodata.",
                 ));
+            }
+            if pixel.is_none() {
+                let corners = [(0, 0), (1, 0), (0, 1)]
+                    .map(|(right, down)| grid.apply((x + right) as f64, (y + down) as f64).into());
+                let corners = reprojection.apply(&corners, "").ok();
+                pixel = corners.map(|at| [wrap(at[1].lon - at[0].lon).abs(), (at[2].lat - at[0].lat).abs()]);
             }
             centres.push(grid.apply(x as f64 + 0.5, y as f64 + 0.5).into());
             weights.push(weight);
@@ -72,5 +79,5 @@ pub fn read_raster(flag: &str, source: &Source, input_crs: Option<&str>, journal
             "Give a population count.",
         ));
     }
-    Ok(Some(Places { label, origin: Origin::Raster, rows, ..Places::default() }))
+    Ok(Some(Places { label, origin: Origin::Raster, pixel, rows, ..Places::default() }))
 }

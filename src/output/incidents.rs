@@ -12,6 +12,16 @@ pub struct IncidentSummary {
     pub head: Head,
 }
 
+impl IncidentSummary {
+    pub fn formula(&self) -> Option<crate::demand::calibrate::Formula> {
+        None
+    }
+
+    pub fn busy_fraction(&self) -> Option<f64> {
+        None
+    }
+}
+
 impl Record for IncidentSummary {
     fn head(&self) -> &Head {
         &self.head

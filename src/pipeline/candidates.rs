@@ -1,8 +1,9 @@
 //! A study's candidates: the user's own, or sites spread over the area.
 
-use super::options::Inputs;
+use super::options::{CandidatesFrom, Inputs};
 use super::study::Study;
-use crate::demand::{Spread, nearness, position_id, thin};
+use super::weights::boundary_cells;
+use crate::demand::{Region, Spread, Tally, nearness, position_id, thin};
 use crate::error::{Caution, Error, Result};
 use crate::model::{Origin, Place, Places};
 use crate::network::{Snapper, address, junctions};
@@ -15,8 +16,12 @@ const DEFAULT_MAX_CANDIDATES: usize = 1000;
 /// With no boundary, the study area is the land within this many metres of any demand.
 const NEAR_DEMAND: f64 = 1000.0;
 
+fn all_excluded() -> Error {
+    Error::argument("--exclude leaves no candidate", "Give only the land on which nothing can be built, such as water.")
+}
+
 impl Study {
-    /// The dataset's candidates inside the boundary or, if it has none, junctions.
+    /// The dataset's candidates inside the boundary or, if it has none, junctions or the centres of cells.
     pub fn choose_candidates(
         &mut self,
         dataset: &Dataset,
@@ -24,11 +29,18 @@ impl Study {
         snapper: Option<&Snapper>,
         journal: &Journal,
     ) -> Result<()> {
+        let excluded = Region::new(dataset.exclusions.iter().flat_map(|area| &area.polygons));
         let Some(given) = &dataset.candidates else {
-            let candidates = self.spread_candidates(inputs.max_candidates.unwrap_or(DEFAULT_MAX_CANDIDATES), snapper);
+            let candidates = self.spread_candidates(dataset, inputs, snapper, &excluded)?;
             self.set_candidates(candidates, journal);
             return Ok(());
         };
+        if inputs.candidates_from == Some(CandidatesFrom::Cells) {
+            return Err(Error::argument(
+                "--candidates-from cells is for a study with no --candidates",
+                "Leave one of the two out.",
+            ));
+        }
         let (inside, outside): (Vec<Place>, Vec<Place>) =
             given.rows.iter().cloned().partition(|site| self.is_inside(site.at));
         if inside.is_empty() {
@@ -38,7 +50,15 @@ impl Study {
             let (sites, ids) = (count(outside.len(), "candidate"), some_of(outside.iter().map(|site| &site.id)));
             journal.warn(Caution::OutsideBoundary, format!("Left out {sites} outside the boundary: {ids}."));
         }
-        self.set_candidates(given.with_rows(inside), journal);
+        let (barred, free): (Vec<Place>, Vec<Place>) =
+            inside.into_iter().partition(|site| site.at.is_some_and(|at| excluded.contains(at)));
+        if free.is_empty() {
+            return Err(all_excluded());
+        } else if !barred.is_empty() {
+            let (sites, ids) = (count(barred.len(), "candidate"), some_of(barred.iter().map(|site| &site.id)));
+            journal.warn(Caution::SkippedFeatures, format!("Left out {sites} inside the --exclude polygons: {ids}."));
+        }
+        self.set_candidates(given.with_rows(free), journal);
         Ok(())
     }
 
@@ -62,14 +82,43 @@ impl Study {
         self.candidates = candidates;
     }
 
-    fn spread_candidates(&mut self, most: usize, snapper: Option<&Snapper>) -> Places {
+    /// The centre of each cell inside the boundary or, with no boundary, of each that the demand touches.
+    fn cell_centres(&self, dataset: &Dataset, inputs: &Inputs) -> Result<Vec<Spread>> {
+        let grid =
+            self.cells.as_ref().map_or_else(|| self.grid(inputs, &[], self.demand.outlined_area()), |cells| cells.grid);
+        let cells = match (&self.boundary, &self.cells) {
+            (Some(boundary), _) => boundary_cells(dataset, Some(boundary), &grid)?,
+            (None, Some(cells)) => cells.touched.clone(),
+            (None, None) => {
+                let mut tally = Tally::new(&grid, 0, true, None);
+                tally.add_layer(&self.demand, 0, &[]);
+                tally.finish().into_iter().map(|sum| sum.cell).collect()
+            }
+        };
+        if cells.is_empty() {
+            return Err(Error::argument("no cell has its centre inside the --boundary", "Give a smaller --cell-size."));
+        }
+        Ok(cells.into_iter().map(|cell| Spread { at: grid.centre(cell), group: 0, merit: 0.0 }).collect())
+    }
+
+    fn spread_candidates(
+        &mut self,
+        dataset: &Dataset,
+        inputs: &Inputs,
+        snapper: Option<&Snapper>,
+        excluded: &Region,
+    ) -> Result<Places> {
+        let most = inputs.max_candidates.unwrap_or(DEFAULT_MAX_CANDIDATES);
         let demand = self
             .demand
             .rows
             .iter()
             .filter(|point| point.weight > 0.0)
             .filter_map(|point| Some((point.at?, point.weight)));
-        let (spread, kind): (Vec<Spread>, _) = match snapper {
+        let (mut spread, kind): (Vec<Spread>, _) = match snapper {
+            _ if inputs.candidates_from == Some(CandidatesFrom::Cells) => {
+                (self.cell_centres(dataset, inputs)?, "cell centre")
+            }
             Some(snapper) => {
                 let is_near = nearness(&demand.map(|point| point.0).collect::<Vec<_>>(), NEAR_DEMAND);
                 let all = junctions(snapper).into_iter().filter(|junction| self.is_inside(Some(junction.at)));
@@ -92,6 +141,13 @@ impl Study {
             None => (demand.map(|(at, merit)| Spread { at, group: 0, merit }).collect(), "demand point"),
         };
 
+        let found = spread.len();
+        spread.retain(|site| !excluded.contains(site.at));
+        if spread.is_empty() && found > 0 {
+            return Err(all_excluded());
+        } else if !dataset.exclusions.is_empty() {
+            self.defaults.push(format!("--exclude ruled out {}.", count(found - spread.len(), kind)));
+        }
         let mut ids = FxHashSet::default();
         let rows = thin(&spread, most).into_iter().map(|index| Place {
             name: snapper.map(|snapper| address(snapper, spread[index].at)).unwrap_or_default(),
@@ -103,6 +159,6 @@ impl Study {
             count(rows.len(), "candidate"),
             count(spread.len(), kind)
         ));
-        Places { label: "the default candidates".into(), origin: Origin::Derived, rows, ..Places::default() }
+        Ok(Places { label: "the default candidates".into(), origin: Origin::Derived, rows, ..Places::default() })
     }
 }

@@ -1,5 +1,7 @@
 //! The settings that say what a trip costs. Each is stored under its flag's name.
 
+pub use super::demand_syntax::TimeModel;
+
 use super::options::choice;
 use crate::units::Metres;
 use serde::{Deserialize, Serialize};
@@ -23,6 +25,7 @@ pub struct CostOptions {
     pub matrix: Option<PathBuf>,
     pub cost: Cost,
     pub speed: Option<f64>,
+    pub time_model: Option<TimeModel>,
     pub access: Access,
     pub access_speed: Option<f64>,
     pub oneway: Oneway,

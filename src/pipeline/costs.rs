@@ -1,7 +1,8 @@
 //! The costs of a study, wherever they come from.
 
-use super::options::{Access, Cost, CostOptions, Oneway, Unreachable};
+use super::options::{Access, Cost, CostOptions, Oneway, TimeModel, Unreachable};
 use super::snapping::Located;
+use crate::demand::calibrate::{Basis, Formula};
 use crate::error::{Caution, Error, Result};
 use crate::matrix::{Arrival, Arrivals, Column};
 use crate::network::{Metric, Origin, Position, Pricing, Snapper, Travel};
@@ -54,6 +55,10 @@ impl CostOptions {
     /// A flag's limit in the unit of the costs.
     pub(super) fn convert(&self, flag: &str, limit: Limit, journal: &Journal) -> Result<f64> {
         let speed = self.speed.unwrap_or(DEFAULT_SPEED);
+        if let (Limit::Metres(metres), Some(formula @ Formula { basis: Basis::Distance, .. })) = (limit, self.formula())
+        {
+            return Ok(formula.at(metres / 1000.0));
+        }
         if matches!((limit, self.unit(), self.speed), (Limit::Metres(_), Unit::Seconds, None)) {
             let message = format!(
                 "{flag} is a distance and the costs are times, so it was converted at {speed} km/h. For road distance, use --cost distance."
@@ -70,8 +75,46 @@ impl CostOptions {
     }
 
     /// The cost of a metre at a speed in km/h.
-    fn per_metre(&self, speed: Option<f64>) -> f64 {
-        if self.cost == Cost::Time { 3.6 / speed.unwrap_or(DEFAULT_SPEED) } else { 1.0 }
+    pub(super) fn per_metre(&self, speed: Option<f64>) -> f64 {
+        match self.formula() {
+            _ if self.cost != Cost::Time => 1.0,
+            Some(Formula { basis: Basis::Distance, slope, .. }) => slope / 1000.0,
+            formula => formula.map_or(1.0, |formula| formula.slope) * 3.6 / speed.unwrap_or(DEFAULT_SPEED),
+        }
+    }
+
+    /// None where a route takes the time that its speeds say.
+    pub(super) fn formula(&self) -> Option<Formula> {
+        match self.time_model? {
+            TimeModel::Iso => Some(Formula::ISO),
+            TimeModel::Formula(formula) => Some(formula),
+            TimeModel::Roads | TimeModel::Calibrated => None,
+        }
+    }
+
+    /// The cost of a trip of no length.
+    pub(super) fn fixed(&self) -> f64 {
+        self.formula().map_or(0.0, |formula| formula.intercept)
+    }
+
+    pub(super) fn pricing(&self) -> Pricing {
+        let by_length = self.formula().is_some_and(|formula| formula.basis == Basis::Distance);
+        let access = self.per_metre(self.access_speed.or(self.speed));
+        Pricing {
+            per_metre: (self.cost != Cost::Time || self.speed.is_some() || by_length)
+                .then(|| self.per_metre(self.speed)),
+            time_factor: self.formula().map_or(1.0, |formula| formula.slope),
+            per_access_metre: if self.access == Access::Ignore { 0.0 } else { access },
+            ignore_oneway: self.oneway == Oneway::Ignore,
+        }
+    }
+
+    /// The same roads, driven the same way, but measured in seconds or in metres.
+    pub(super) fn measured_in(&self, unit: Unit) -> CostOptions {
+        match unit {
+            Unit::Seconds => CostOptions { cost: Cost::Time, ..self.clone() },
+            _ => CostOptions { cost: Cost::Distance, time_model: None, ..self.clone() },
+        }
     }
 }
 
@@ -84,7 +127,7 @@ impl<'a> Costs<'a> {
                 .zip(turnouts)
                 .for_each(|(column, turnout)| column.cost.iter_mut().for_each(|cost| *cost += turnout)),
             Source::Mapped(map) => {
-                map.origins.iter_mut().zip(turnouts).for_each(|(origin, &turnout)| origin.delay = turnout);
+                map.origins.iter_mut().zip(turnouts).for_each(|(origin, &turnout)| origin.delay += turnout);
                 map.estimate = map.estimate.filter(|_| cutoff.is_none());
             }
         }
@@ -92,19 +135,8 @@ impl<'a> Costs<'a> {
     }
 
     pub fn on_map(options: &CostOptions, snapper: Option<&'a Snapper<'a>>, located: Located) -> Source<'a> {
-        let pricing = Pricing {
-            per_metre: (options.cost != Cost::Time || options.speed.is_some())
-                .then(|| options.per_metre(options.speed)),
-            per_access_metre: if options.access == Access::Ignore {
-                0.0
-            } else {
-                options.per_metre(options.access_speed.or(options.speed))
-            },
-            time_factor: 1.0,
-            ignore_oneway: options.oneway == Oneway::Ignore,
-        };
         let travel = match snapper {
-            Some(snapper) => Travel::on_roads(snapper.network, pricing),
+            Some(snapper) => Travel::on_roads(snapper.network, options.pricing()),
             None => Travel::Straight(options.metric().unwrap_or(Metric::Euclidean)),
         };
         let (factor, extra) = (
@@ -113,7 +145,7 @@ impl<'a> Costs<'a> {
         );
         let rate = options.per_metre(options.speed);
         let estimate = (options.unreachable == Unreachable::Estimate).then_some((factor * rate, extra * rate));
-        let origins = located.sites.into_iter().map(|position| Origin { position, delay: 0.0 }).collect();
+        let origins = located.sites.into_iter().map(|position| Origin { position, delay: options.fixed() }).collect();
         Source::Mapped(Box::new(Mapped { travel, snapper, origins, demand: located.demand, estimate }))
     }
 

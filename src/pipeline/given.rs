@@ -8,12 +8,24 @@ use crate::input::{GivenMatrix, PlaceOptions, Source, read_matrix, read_places};
 use crate::matrix::Column;
 use crate::model::{Place, Places};
 use crate::progress::{Journal, Stage};
+use crate::store::Dataset;
 use crate::text::{count, some_of};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::path::Path;
 
 /// The input flags that mean nothing without a map.
-const NEED_A_MAP: [&str; 6] = ["roads", "boundary", "cell-size", "max-candidates", "max-snap", "min-component"];
+const NEED_A_MAP: [&str; 10] = [
+    "roads",
+    "boundary",
+    "exclude",
+    "cell-shape",
+    "earlier-demand",
+    "candidates-from",
+    "cell-size",
+    "max-candidates",
+    "max-snap",
+    "min-component",
+];
 
 /// Which sites of the matrix, beside the stations, the study has.
 #[derive(Clone, Copy)]
@@ -36,6 +48,12 @@ pub fn study_on_matrix(
         set_flags(inputs).keys().find(|flag| NEED_A_MAP.contains(&flag.as_str()) || for_roads.contains_key(*flag))
     {
         return Err(Error::argument(format!("--{flag} does not apply to a --matrix"), "Leave one of the two out."));
+    }
+    if inputs.weighs_incidents() {
+        return Err(Error::argument(
+            "incidents cannot be counted into the demand of a --matrix",
+            "Blend a field of the --demand instead.",
+        ));
     }
     let GivenMatrix { label, sites, demand, mut columns } = read_matrix("--matrix", path, journal)?;
     let table = |flag: &str, source: Option<&Source>, id_flag, id_field| {
@@ -97,7 +115,8 @@ pub fn study_on_matrix(
     }
     let demand = listed.unwrap_or_else(|| of_ids(demand.iter().collect()));
     let mut study = Study { stations, candidates, demand, ..Study::default() };
-    study.weigh(inputs.weight_field.as_deref(), journal)?;
+    study.weigh_or_forecast(inputs, journal)?;
+    study.shape_demand(&Dataset::default(), inputs, journal)?;
     Ok((study, columns))
 }
 

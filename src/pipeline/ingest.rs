@@ -1,6 +1,6 @@
 //! `ingest`: loads the inputs into a store and builds the network.
 
-use super::load::{Loaded, load};
+use super::load::{Loaded, load, warn_of_log};
 use super::options::{Inputs, StoreOptions};
 use super::publish::{publish, store_version};
 use super::study::Study;
@@ -59,14 +59,28 @@ pub fn ingest(inputs: &Inputs, store: &StoreOptions, journal: &Journal) -> Resul
     }
     let mut store = store.require()?;
     let loaded = load(inputs, Some(&mut store), journal)?;
-    let (snapper, study) = try_out(&loaded, journal)?;
+    let log = loaded.dataset.incidents.as_ref().filter(|_| inputs.incidents.is_some());
+    log.inspect(|log| warn_of_log(log, journal));
+    // A log can be analysed without roads.
+    let tried = (loaded.dataset.network.is_some() || log.is_none()).then(|| try_out(&loaded, journal)).transpose()?;
     journal.enter(Stage::Write);
     let (mut number, mut is_new) = (0, false);
     publish(Vec::new(), Some(&mut store), |transaction| {
         store_version(&loaded, transaction).map(|version| (number, is_new) = version)
     })?;
 
-    let mut outcome = overview(snapper.network, &study, journal);
+    let mut outcome = match &tried {
+        Some((snapper, study)) => overview(snapper.network, study, journal),
+        None => Outcome {
+            text: String::new(),
+            json: json!({ "format": FORMAT, "warnings": journal.warnings(), "timings": journal.timings() }),
+        },
+    };
+    if let Some(log) = log {
+        outcome.text += &format!("{} in {}.\n", count(log.incidents.len(), "incident"), count(log.rows, "row"));
+        outcome.text.extend(log.assumed.iter().map(|assumed| format!("Default: {assumed}\n")));
+        outcome.json["incidents"] = json!({ "count": log.incidents.len(), "rows": log.rows, "fields": log.fields });
+    }
     outcome.text += &if is_new {
         format!("Stored as version {number}.\n")
     } else {

@@ -1,5 +1,11 @@
 //! The settings that name the inputs. Each is stored under its flag's name.
 
+pub use super::demand_syntax::{Factor, Year};
+pub use crate::demand::CellShape;
+pub use crate::demand::weights::BlendScale;
+pub use crate::input::incidents::{LogFields, TimeFormat, Zone};
+
+use super::options::choice;
 use crate::input::{RoadFields, Source};
 use crate::units::Metres;
 use serde::{Deserialize, Serialize};
@@ -16,6 +22,21 @@ pub struct RoadOptions {
     pub join_crossings: bool,
 }
 
+choice!(CandidatesFrom { Junctions, Cells });
+
+/// How the demand's weights are made.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, rename_all = "kebab-case")]
+pub struct Weighting {
+    pub cell_shape: Option<CellShape>,
+    pub forecast_from: Vec<Year>,
+    pub forecast_year: Option<u16>,
+    pub earlier_demand: Vec<Source>,
+    pub blend: Vec<Factor>,
+    pub blend_scale: Option<BlendScale>,
+    pub blend_floor: Option<f64>,
+}
+
 /// What is read, and how it becomes a study. A store remembers these with each version.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, rename_all = "kebab-case")]
@@ -30,6 +51,13 @@ pub struct Inputs {
     pub candidates: Option<Source>,
     pub candidate_id_field: Option<String>,
     pub boundary: Option<Source>,
+    pub exclude: Option<Source>,
+    pub incidents: Option<Source>,
+    #[serde(flatten)]
+    pub log_fields: LogFields,
+    #[serde(flatten)]
+    pub weighting: Weighting,
+    pub candidates_from: Option<CandidatesFrom>,
     pub input_crs: Option<String>,
     pub name_field: Option<String>,
     pub weight_field: Option<String>,
@@ -43,6 +71,13 @@ pub struct Inputs {
 
 impl Inputs {
     pub(super) fn sources(&self) -> impl Iterator<Item = &Source> {
-        [&self.roads, &self.stations, &self.demand, &self.candidates, &self.boundary].into_iter().flatten()
+        let Inputs { roads, stations, demand, candidates, boundary, exclude, incidents, .. } = self;
+        let layers = [roads, stations, demand, candidates, boundary, exclude, incidents];
+        layers.into_iter().flatten().chain(&self.weighting.earlier_demand)
+    }
+
+    /// Whether the incidents count in the demand's weights.
+    pub(super) fn weighs_incidents(&self) -> bool {
+        self.weighting.blend.iter().any(Factor::is_incidents)
     }
 }

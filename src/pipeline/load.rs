@@ -1,13 +1,17 @@
 //! Gathers a dataset: what the flags name, and from the store whatever they leave out.
 
-use super::options::{Inputs, RoadOptions, set_flags};
+use super::forecast::read_earlier;
+use super::options::{Inputs, RoadOptions, Weighting, set_flags};
+use crate::demand::log::Log;
 use crate::error::{Caution, Code, Error, Result, Warning};
+use crate::input::incidents::read_log;
 use crate::input::osm::{self, Profile, Wanted};
 use crate::input::{self, PlaceOptions, RoadFields, Source};
 use crate::model::{Origin, Places};
 use crate::network::{Joining, Network};
 use crate::progress::{Journal, Stage};
 use crate::store::{Dataset, Store};
+use crate::text::{count, grouped};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
@@ -48,17 +52,36 @@ impl Loaded {
     }
 }
 
+/// What a job that needs the incident log asks of it.
+#[derive(Clone, Copy, Default)]
+pub struct LogWanted<'a> {
+    /// The column of its zones, if it has one of this name.
+    pub zone_field: Option<&'a str>,
+}
+
+/// A stored log can be large, and is left in the store unless it weighs in the demand.
 pub fn load(named: &Inputs, store: Option<&mut Store>, journal: &Journal) -> Result<Loaded> {
+    load_with(named, None, store, journal)
+}
+
+pub fn load_with(
+    named: &Inputs,
+    log: Option<LogWanted>,
+    mut store: Option<&mut Store>,
+    journal: &Journal,
+) -> Result<Loaded> {
     journal.enter(Stage::Read);
-    let mut loaded = match store {
-        Some(store) => stored(store, named.roads.is_none())?,
+    let mut loaded = match store.as_deref_mut() {
+        Some(store) => stored(store, None, named.roads.is_none())?,
         None => Loaded::default(),
     };
+    let latest = loaded.version;
     if *named != Inputs::default() {
         loaded.version = None;
         loaded.recipe.inputs = merge(named, &loaded.recipe.inputs, journal)?;
     }
-    let crs = named.input_crs.as_deref();
+    let (crs, in_force) = (named.input_crs.as_deref(), loaded.recipe.inputs.clone());
+    in_force.weighting.target()?;
     let options = |flag, id_field, id_prefix| place_options(named, flag, id_field, id_prefix);
 
     if let Some(source) = &named.stations {
@@ -73,16 +96,23 @@ pub fn load(named: &Inputs, store: Option<&mut Store>, journal: &Journal) -> Res
         );
     }
     if let Some(source) = &named.demand {
-        let read = || match input::read_raster("--demand", source, crs, journal)? {
-            Some(pixels) => Ok(pixels),
-            None => input::read_places(
-                "--demand",
-                source,
-                options("--demand-id-field", &named.demand_id_field, ""),
-                journal,
-            ),
-        };
+        let read = || read_demand("--demand", source, &named.demand_id_field, named, journal);
         loaded.dataset.demand = Some(loaded.noting("demand", journal, read)?);
+    }
+    if named.demand.is_some() || !named.weighting.earlier_demand.is_empty() {
+        let read =
+            || (!named.weighting.earlier_demand.is_empty()).then(|| read_earlier(&in_force, journal)).transpose();
+        loaded.dataset.earlier = loaded.noting("earlier-demand", journal, read)?;
+    }
+    if let Some(source) = &named.exclude {
+        loaded.dataset.exclusions =
+            loaded.noting("exclude", journal, || input::read_areas("--exclude", source, None, crs, journal))?;
+    }
+    if let Some(source) = &named.incidents {
+        loaded.dataset.incidents =
+            Some(read_log(source, &named.log_fields, log.and_then(|it| it.zone_field), crs, journal)?);
+    } else if let Some((store, number)) = store.zip(latest).filter(|_| log.is_some() || in_force.weighs_incidents()) {
+        loaded.dataset.incidents = stored_log(store, number)?;
     }
     if let Some(source) = &named.boundary {
         loaded.dataset.boundary =
@@ -108,30 +138,86 @@ pub fn place_options<'a>(
         name_field: inputs.name_field.as_deref(),
         input_crs: inputs.input_crs.as_deref(),
         id_prefix,
-        matched_on_id: false,
+        ..PlaceOptions::default()
     }
 }
 
-/// The store's latest version, or nothing.
-fn stored(store: &mut Store, with_network: bool) -> Result<Loaded> {
+/// A raster, or a layer with its polygons.
+pub fn read_demand(
+    flag: &str,
+    source: &Source,
+    id_field: &Option<String>,
+    inputs: &Inputs,
+    journal: &Journal,
+) -> Result<Places> {
+    let options = PlaceOptions { with_outlines: true, ..place_options(inputs, "--demand-id-field", id_field, "") };
+    match input::read_raster(flag, source, options.input_crs, journal)? {
+        Some(pixels) => Ok(pixels),
+        None => input::read_places(flag, source, options, journal),
+    }
+}
+
+/// The log of a stored version, if it has one.
+pub fn stored_log(store: &mut Store, number: i64) -> Result<Option<Log>> {
+    let Some(mut view) = store.read()? else { return Ok(None) };
+    view.version(Some(number))?.map_or(Ok(None), |version| view.incidents(&version))
+}
+
+/// Says what a log lacks. Only the jobs that use it do.
+pub fn warn_of_log(log: &Log, journal: &Journal) {
+    log.doubts.iter().for_each(|doubt| journal.warn(Caution::DoubtfulLog, format!("{}: {doubt}", log.label)));
+    let flaws: Vec<String> = log
+        .flaws()
+        .into_iter()
+        .map(|(flaw, many)| {
+            let example = log.incidents.iter().find(|incident| incident.flaws.contains(&flaw)).map_or("", |it| &it.id);
+            format!("{} with {} (such as '{example}')", grouped(many as f64, 0), flaw.meaning())
+        })
+        .collect();
+    if !flaws.is_empty() {
+        let all = count(log.incidents.len(), "incident");
+        let message = format!("The log's {all} include {}. Each still counts for what it does tell.", flaws.join(", "));
+        journal.warn(Caution::UnusableRecords, message);
+    }
+}
+
+/// A stored version without its log, or else the latest. Empty if there is none.
+fn stored(store: &mut Store, number: Option<i64>, with_network: bool) -> Result<Loaded> {
     let Some(mut view) = store.read()? else { return Ok(Loaded::default()) };
-    let Some(version) = view.version(None)? else { return Ok(Loaded::default()) };
+    let Some(version) = view.version(number)? else { return Ok(Loaded::default()) };
     let network = if with_network { view.network(&version)? } else { None };
     let dataset = Dataset { network, ..view.places(&version)? };
     let recipe = serde_json::from_value(version.recipe).map_err(Error::damaged_store)?;
     Ok(Loaded { dataset, recipe, version: Some(version.number) })
 }
 
+/// A stored version as a question would find it: with its network, and with its log if that weighs in the demand.
+pub fn version(store: &mut Store, number: i64) -> Result<Loaded> {
+    let mut loaded = stored(store, Some(number), true)?;
+    if loaded.version.is_none() {
+        return Err(Error::damaged_store(format!("version {number} of the network is gone")));
+    } else if loaded.recipe.inputs.weighs_incidents() {
+        loaded.dataset.incidents = stored_log(store, number)?;
+    }
+    Ok(loaded)
+}
+
 /// The settings in force. A layer that is named again starts afresh; all else stays as it was unless it is given.
 fn merge(named: &Inputs, old: &Inputs, journal: &Journal) -> Result<Inputs> {
-    let road_flags: Vec<String> =
-        set_flags(&old.road_options).into_iter().chain(set_flags(&named.road_options)).map(|flag| flag.0).collect();
+    let [road_flags, log_flags] =
+        [[&old.road_options, &named.road_options].map(set_flags), [&old.log_fields, &named.log_fields].map(set_flags)]
+            .map(|both| both.into_iter().flatten().map(|flag| flag.0).collect::<Vec<String>>());
     // The flags that only reading a layer can apply, and those that a question can change later.
-    let layers: [(&str, Vec<&str>, &[&str]); 4] = [
+    let layers: [(&str, Vec<&str>, &[&str]); 5] = [
         ("roads", road_flags.iter().map(String::as_str).collect(), &[]),
         ("stations", vec!["station-id-field"], &["capacity-field"]),
         ("candidates", vec!["candidate-id-field"], &[]),
-        ("demand", vec!["demand-id-field"], &["weight-field", "load-field"]),
+        (
+            "demand",
+            vec!["demand-id-field"],
+            &["weight-field", "load-field", "forecast-from", "forecast-year", "earlier-demand"],
+        ),
+        ("incidents", log_flags.iter().map(String::as_str).collect(), &[]),
     ];
     let absolute = |source: &Option<Source>| source.as_ref().map(Source::absolute);
     let named = set_flags(&Inputs {
@@ -140,6 +226,12 @@ fn merge(named: &Inputs, old: &Inputs, journal: &Journal) -> Result<Inputs> {
         demand: absolute(&named.demand),
         candidates: absolute(&named.candidates),
         boundary: absolute(&named.boundary),
+        exclude: absolute(&named.exclude),
+        incidents: absolute(&named.incidents),
+        weighting: Weighting {
+            earlier_demand: named.weighting.earlier_demand.iter().map(Source::absolute).collect(),
+            ..named.weighting.clone()
+        },
         ..named.clone()
     });
     let mut merged = set_flags(old);
@@ -161,6 +253,20 @@ fn merge(named: &Inputs, old: &Inputs, journal: &Journal) -> Result<Inputs> {
                 format!("Name --{layer} too."),
             ));
         }
+    }
+    let is_new = |flag: &str| named.get(flag).is_some_and(|value| merged.get(flag) != Some(value));
+    if is_new("forecast-from") && merged.contains_key("earlier-demand") && !named.contains_key("earlier-demand") {
+        return Err(Error::argument(
+            "--forecast-from applies as --earlier-demand is read",
+            "Name --earlier-demand too.",
+        ));
+    }
+    // A new weight field ends a forecast, and a new blend has none of the old one's settings.
+    if named.contains_key("weight-field") && !named.keys().any(|flag| flag.starts_with("forecast-")) {
+        merged.retain(|flag, _| !flag.starts_with("forecast-") && flag != "earlier-demand");
+    }
+    if named.contains_key("blend") {
+        merged.retain(|flag, _| !flag.starts_with("blend"));
     }
     merged.extend(named);
     serde_json::from_value(merged.into()).map_err(Error::internal)
@@ -186,7 +292,7 @@ fn read_network(source: &Source, named: &Inputs, dataset: &mut Dataset, journal:
         extract.roads
     } else if profile.is_some() {
         return Err(Error::argument(
-            "--profile is for OSM PBF files, and --roads is a layer",
+            "--profile is for OSM extracts, and --roads is a layer",
             "Use --speed-field and --oneway-field.",
         ));
     } else {

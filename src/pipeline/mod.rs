@@ -9,9 +9,11 @@ mod conclude;
 mod constraints;
 mod cost_options;
 mod costs;
+mod demand_syntax;
 mod evaluate;
 mod fewest;
 pub mod fleet;
+mod forecast;
 mod front;
 mod given;
 mod goal;
@@ -37,6 +39,7 @@ mod study;
 mod sweep;
 mod syntax;
 mod unreached;
+mod weights;
 mod zones;
 
 pub use check::{CheckOptions, check};
@@ -55,7 +58,7 @@ pub use syntax::{Add, Busy, Close, FloorRule, Objectives, Pick, RankWeights, Sha
 pub use zones::ZoneOptions;
 
 pub use crate::input::osm::FIRE_ENGINE;
-pub use crate::input::{RoadFields, Source, SpeedUnit, read_text, toml_fault};
+pub use crate::input::{RoadFields, Source, SpeedUnit, TimeUnit, read_text, toml_fault};
 pub use crate::sample::Size;
 pub use crate::store::Address;
 

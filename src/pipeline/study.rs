@@ -1,7 +1,7 @@
 //! The stations, candidates and weighted demand that a question is asked of, with defaults for those left out.
 
 use super::options::Inputs;
-use crate::demand::{Region, sum_into_cells};
+use crate::demand::{Cell, Grid, Region};
 use crate::error::{Caution, Code, Error, Result};
 use crate::ground::LonLat;
 use crate::input::Fields;
@@ -12,9 +12,6 @@ use crate::progress::Journal;
 use crate::store::Dataset;
 use crate::text::{amount, count, percent, some_of};
 
-/// A raster with no more pixels than this is used as it is.
-const MOST_PIXELS: usize = 10_000;
-
 #[derive(Default)]
 pub struct Study {
     pub stations: Places,
@@ -23,12 +20,37 @@ pub struct Study {
     pub demand: Places,
     pub weight_name: String,
     pub boundary: Option<Region>,
+    /// None unless the demand was summed into cells.
+    pub cells: Option<Cells>,
     pub defaults: Vec<String>,
+}
+
+/// The grid that the demand was summed into.
+pub struct Cells {
+    pub grid: Grid,
+    /// Every cell that the demand or the incidents touch, even with no weight.
+    pub touched: Vec<Cell>,
+    /// The demand's features as they were; empty for a raster or a default.
+    pub features: Places,
+    /// For each demand point, the feature that gave it most.
+    pub main: Vec<Option<usize>>,
 }
 
 impl Study {
     /// The stations and the demand. Candidates are added apart, since not every job wants them.
     pub fn new(dataset: &Dataset, inputs: &Inputs, snapper: Option<&Snapper>, journal: &Journal) -> Result<Study> {
+        let mut study = Study::as_given(dataset, inputs, snapper, journal)?;
+        study.shape_demand(dataset, inputs, journal)?;
+        Ok(study)
+    }
+
+    /// The same, with the demand neither summed into cells nor blended.
+    pub(super) fn as_given(
+        dataset: &Dataset,
+        inputs: &Inputs,
+        snapper: Option<&Snapper>,
+        journal: &Journal,
+    ) -> Result<Study> {
         let boundary = (!dataset.boundary.is_empty())
             .then(|| Region::new(dataset.boundary.iter().flat_map(|area| &area.polygons)));
         let mut study = Study { stations: dataset.stations.clone().unwrap_or_default(), boundary, ..Study::default() };
@@ -110,6 +132,11 @@ impl Study {
         journal: &Journal,
     ) -> Result<()> {
         let origin = dataset.demand.as_ref().map(|demand| demand.origin);
+        let only_incidents = inputs.weighs_incidents() && inputs.weighting.blend.len() == 1;
+        if only_incidents && origin.is_none_or(|origin| origin == Origin::Osm) && inputs.weight_field.is_none() {
+            self.demand = Places { label: "the incidents".into(), origin: Origin::Derived, ..Places::default() };
+            return Ok(());
+        }
         (self.demand, self.weight_name) = match (&dataset.demand, snapper) {
             (Some(demand), _) if demand.origin == Origin::Osm => (demand.clone(), "buildings".into()),
             (Some(demand), _) if demand.origin == Origin::Raster => (demand.clone(), "people".into()),
@@ -119,7 +146,7 @@ impl Study {
                 return Err(Error::new(
                     Code::MissingInput,
                     "there is no demand",
-                    "Give --demand, or --roads to take it from.",
+                    "Give --demand, or --roads to take it from, or --incidents with --blend incidents.",
                 ));
             }
         };
@@ -129,25 +156,14 @@ impl Study {
                 "Give one, or leave the field out.",
             ));
         }
-        self.weigh(inputs.weight_field.as_deref(), journal)?;
+        let blend = &inputs.weighting.blend;
+        if self.weight_name.is_empty() && !blend.is_empty() && !blend.iter().any(|factor| self.is_own_weight(factor)) {
+            // The weights of 1 will not be used, so nothing need be said of them.
+            self.weight_name = blend[0].name.clone();
+        }
+        self.weigh_or_forecast(inputs, journal)?;
         self.clip_demand(origin.is_some_and(|origin| origin != Origin::Osm), journal)?;
 
-        let (points, size) = (self.demand.rows.len(), inputs.cell_size.map(|metres| metres.0));
-        if size.is_none() && origin == Some(Origin::Raster) && points <= MOST_PIXELS {
-            self.demand.rows.iter_mut().zip(1..).for_each(|(pixel, number): (_, u32)| pixel.id = format!("p{number}"));
-        } else if size.is_some() || origin != Some(Origin::Features) {
-            let weighted: Vec<(LonLat, f64)> =
-                self.demand.rows.iter().filter_map(|point| Some((point.at?, point.weight))).collect();
-            let (rows, size) = sum_into_cells(&weighted, size);
-            self.demand = Places { fields: Vec::new(), ..self.demand.with_rows(rows) };
-            let from = match origin {
-                None | Some(Origin::Derived) => "road length".into(),
-                Some(Origin::Osm) => count(points, "OSM building"),
-                Some(Origin::Raster) => count(points, "pixel"),
-                Some(Origin::Features) => return Ok(()),
-            };
-            self.defaults.push(format!("demand from {from}, summed into cells of {size} m."));
-        }
         // Towns have 30 to 100 buildings to a kilometre of road, and the countryside seldom under 8.
         let per_km = dataset
             .demand

@@ -16,6 +16,10 @@ pub struct ZoneOptions {
 }
 
 impl ZoneOptions {
+    pub(super) fn is_given(&self) -> bool {
+        self.zones.is_some() || self.zone_field.is_some()
+    }
+
     /// The demand points of each zone. `user` is the flag that needs them.
     pub(super) fn of_demand(
         &self,
@@ -49,8 +53,15 @@ impl ZoneOptions {
                 }
             }
             (None, Some(field)) => {
-                let names =
-                    demand.texts("--zone-field", field)?.into_iter().enumerate().filter(|(_, name)| !name.is_empty());
+                // A cell is in the zone of the feature that gave it most.
+                let names = match &scene.study.cells {
+                    Some(cells) => {
+                        let names = cells.features.texts("--zone-field", field)?;
+                        cells.main.iter().map(|row| row.map_or("", |row| names[row])).collect()
+                    }
+                    None => demand.texts("--zone-field", field)?,
+                };
+                let names = names.into_iter().enumerate().filter(|(_, name)| !name.is_empty());
                 names.for_each(|(point, name)| zones.entry(name.to_owned()).or_default().push(point));
             }
             (None, None) => {

@@ -1,10 +1,13 @@
 //! The parts of a dataset as rows, and back.
 
+use crate::demand::log::{Incident, Moment, Spell};
 use crate::error::{Error, Result};
 use crate::layer::Kind::{Flag, Integer, Real, Text};
 use crate::layer::{Geometry, Layer, Row, Schema, Shape, row};
 use crate::model::{Area, Place};
 use crate::network::{Link, Network};
+use rustc_hash::FxHashSet;
+use std::sync::Arc;
 
 pub const ROADS: Schema = Schema {
     name: "roads",
@@ -33,6 +36,24 @@ pub const PLACES: Schema = Schema {
     fields: &[("id", Text), ("name", Text), ("weight", Real), ("attributes", Text)],
 };
 pub const BOUNDARY: Schema = Schema { name: "boundary", shape: Shape::Area, fields: &[("name", Text)] };
+pub const OUTLINES: Schema = Schema { name: "outlines", shape: Shape::Area, fields: &[("place", Integer)] };
+pub const INCIDENTS: Schema = Schema {
+    name: "incidents",
+    shape: Shape::Point,
+    fields: &[
+        ("id", Text),
+        ("called", Real),
+        ("utc_offset", Integer),
+        ("timed", Flag),
+        ("travel", Real),
+        ("since_dispatch", Real),
+        ("response", Real),
+        ("goal", Real),
+        ("zone", Text),
+        ("units", Text),
+        ("flaws", Text),
+    ],
+};
 
 pub fn from_network(network: &Network) -> Layer {
     let rows = network.links.iter().zip(1_i64..).map(|(link, id)| {
@@ -99,4 +120,70 @@ pub fn from_areas(areas: &[Area]) -> Layer {
 
 pub fn to_areas(layer: &Layer) -> Vec<Area> {
     layer.rows().map(|row| Area { name: row.text("name").to_owned(), polygons: row.polygons().to_vec() }).collect()
+}
+
+/// None if no place has an outline.
+pub fn from_outlines(places: &[Place]) -> Option<Layer> {
+    let outlined = places.iter().enumerate().filter_map(|(index, place)| Some((index, place.outline.as_ref()?)));
+    let rows = outlined.map(|(index, outline)| row!(Geometry::Area(outline.to_vec()); index));
+    Some(Layer::new(&OUTLINES, rows)).filter(|layer| !layer.features.is_empty())
+}
+
+pub fn add_outlines(places: &mut [Place], outlines: &Layer) {
+    for row in outlines.rows() {
+        if let Some(place) = row.integer("place").and_then(|index| places.get_mut(index as usize)) {
+            place.outline = Some(Arc::new(row.polygons().to_vec()));
+        }
+    }
+}
+
+pub fn from_incidents(incidents: &[Incident]) -> Layer {
+    let rows = incidents.iter().map(|Incident { id, at, called, seconds, goal, zone, spells, flaws }| {
+        let units: Vec<_> = spells.iter().map(|it| (&*it.unit, &*it.station, it.from, it.until)).collect();
+        row!(at.map(Geometry::Point);
+            &**id, called.map(|it| it.instant), called.map(|it| i64::from(it.offset)), called.is_some_and(|it| it.is_timed),
+            seconds[0], seconds[1], seconds[2], *goal, &**zone, serde_json::to_string(&units).unwrap_or_default(),
+            flaws.iter().map(ToString::to_string).collect::<Vec<_>>().join(" "))
+    });
+    Layer::new(&INCIDENTS, rows)
+}
+
+pub fn to_incidents(layer: &Layer) -> Result<Vec<Incident>> {
+    let mut names = FxHashSet::<Arc<str>>::default();
+    let mut shared = |name: &str| {
+        names.get(name).cloned().unwrap_or_else(|| {
+            let name = Arc::from(name);
+            names.insert(Arc::clone(&name));
+            name
+        })
+    };
+    let incident = |row: Row| {
+        let units: Vec<(String, String, f64, Option<f64>)> = serde_json::from_str(row.text("units")).ok()?;
+        let spell = |(unit, station, from, until): (String, String, _, _)| Spell {
+            unit: shared(&unit),
+            station: shared(&station),
+            from,
+            until,
+        };
+        let called = row.real("called").zip(row.integer("utc_offset"));
+        Some(Incident {
+            spells: units.into_iter().map(spell).collect(),
+            id: row.text("id").to_owned(),
+            at: row.point(),
+            called: called.map(|(instant, offset)| Moment {
+                instant,
+                offset: offset as i32,
+                is_timed: row.flag("timed"),
+            }),
+            seconds: ["travel", "since_dispatch", "response"].map(|field| row.real(field)),
+            goal: row.real("goal"),
+            zone: shared(row.text("zone")),
+            flaws: row.text("flaws").split_whitespace().map(|flaw| flaw.parse().ok()).collect::<Option<_>>()?,
+        })
+    };
+    layer
+        .rows()
+        .map(incident)
+        .collect::<Option<_>>()
+        .ok_or_else(|| Error::damaged_store("a stored incident lacks a value"))
 }

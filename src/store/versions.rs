@@ -1,14 +1,19 @@
 //! Numbered versions of the inputs. A version shares its unchanged parts with the one before.
 
 use super::{Slice, Transaction, now, parts};
+use crate::demand::log::Log;
 use crate::error::{Error, Result};
 use crate::layer::{Kind, Layer, Schema, Value};
 use crate::model::{Area, Places};
 use crate::network::Network;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
+use std::borrow::Borrow;
 use std::collections::BTreeMap;
 
+/// A log is turned into rows this many at a time, so that it is never held twice.
+const BATCH: usize = 50_000;
+/// The parts that have a column in the table of versions.
 const PARTS: [&str; 5] = ["roads", "stations", "demand", "candidates", "boundary"];
 
 /// The inputs of a study as they were read, with the roads joined into a network.
@@ -19,6 +24,11 @@ pub struct Dataset {
     pub demand: Option<Places>,
     pub candidates: Option<Places>,
     pub boundary: Vec<Area>,
+    /// Where no candidate may be.
+    pub exclusions: Vec<Area>,
+    /// The demand of earlier years, for a forecast.
+    pub earlier: Option<Places>,
+    pub incidents: Option<Log>,
 }
 
 /// What a store knows of a version without reading its rows.
@@ -39,10 +49,30 @@ struct Part {
     fingerprint: String,
     /// A layer of places, less its rows.
     places: Option<Places>,
+    /// A log, less its incidents.
+    #[serde(default)]
+    log: Option<Log>,
 }
 
-fn fingerprint(layer: &Layer) -> String {
-    let (mut hash, mut bytes) = (Sha256::new(), Vec::new());
+/// A recipe without what is unset, so that a setting which a later firesite adds does not make it another.
+fn pruned(recipe: &serde_json::Value) -> serde_json::Value {
+    let Some(entries) = recipe.as_object() else { return recipe.clone() };
+    let is_set = |value: &serde_json::Value| !value.is_null() && value.as_array().is_none_or(|list| !list.is_empty());
+    entries.iter().filter(|entry| is_set(entry.1)).map(|(key, value)| (key.clone(), pruned(value))).collect()
+}
+
+/// The hash of some batches of rows, and how many rows there are.
+fn fingerprint(batches: impl Iterator<Item = impl Borrow<Layer>>) -> (String, usize) {
+    let (mut hash, mut rows) = (Sha256::new(), 0);
+    for batch in batches {
+        rows += batch.borrow().features.len();
+        digest(batch.borrow(), &mut hash);
+    }
+    (hash.finalize().iter().map(|byte| format!("{byte:02x}")).collect(), rows)
+}
+
+fn digest(layer: &Layer, hash: &mut Sha256) {
+    let mut bytes = Vec::new();
     for feature in &layer.features {
         bytes.clear();
         feature.geometry.iter().for_each(|geometry| geometry.write_wkb(&mut bytes));
@@ -59,7 +89,6 @@ fn fingerprint(layer: &Layer) -> String {
         }
         hash.update(&bytes);
     }
-    hash.finalize().iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 impl Transaction<'_> {
@@ -79,7 +108,7 @@ impl Transaction<'_> {
         let Some(part) = version.parts.get(name) else { return Ok(None) };
         let table = format!("network_{name}");
         let layer = self.backend.read(Slice { table: &table, key: "version", number: part.version }, schema)?;
-        if layer.features.len() != part.rows || fingerprint(&layer) != part.fingerprint {
+        if layer.features.len() != part.rows || fingerprint([&layer].into_iter()).0 != part.fingerprint {
             return Err(Error::damaged_store(format!(
                 "the rows of {table} in {} are not those that were stored",
                 self.label
@@ -92,49 +121,77 @@ impl Transaction<'_> {
         self.part(version, "roads", &parts::ROADS)?.as_ref().map(parts::to_network).transpose()
     }
 
-    /// Everything of a version but its network.
+    /// Everything of a version but its network and its incidents.
     pub fn places(&mut self, version: &Version) -> Result<Dataset> {
         let mut places = |name: &str| {
             let Some(layer) = self.part(version, name, &parts::PLACES)? else { return Ok(None) };
-            let about = version.parts[name].places.clone().unwrap_or_default();
-            Ok(Some(Places { rows: parts::to_places(&layer)?, ..about }))
+            let mut rows = parts::to_places(&layer)?;
+            if let Some(outlines) = self.part(version, &format!("{name}_outlines"), &parts::OUTLINES)? {
+                parts::add_outlines(&mut rows, &outlines);
+            }
+            Ok(Some(Places { rows, ..version.parts[name].places.clone().unwrap_or_default() }))
         };
-        let (stations, demand, candidates) = (places("stations")?, places("demand")?, places("candidates")?);
-        let boundary =
-            self.part(version, "boundary", &parts::BOUNDARY)?.as_ref().map(parts::to_areas).unwrap_or_default();
-        Ok(Dataset { network: None, stations, demand, candidates, boundary })
+        let (stations, demand) = (places("stations")?, places("demand")?);
+        let (candidates, earlier) = (places("candidates")?, places("earlier")?);
+        let mut areas =
+            |name| Ok(self.part(version, name, &parts::BOUNDARY)?.as_ref().map(parts::to_areas).unwrap_or_default());
+        let (boundary, exclusions) = (areas("boundary")?, areas("exclusions")?);
+        Ok(Dataset { network: None, stations, demand, candidates, boundary, exclusions, earlier, incidents: None })
     }
 
-    /// Stores a dataset, unless the latest version is the same. Returns its number, and whether that is new.
+    pub fn incidents(&mut self, version: &Version) -> Result<Option<Log>> {
+        let Some(layer) = self.part(version, "incidents", &parts::INCIDENTS)? else { return Ok(None) };
+        let about = version.parts["incidents"].log.clone().unwrap_or_default();
+        Ok(Some(Log { incidents: parts::to_incidents(&layer)?, ..about }))
+    }
+
+    /// Stores a part's rows under a new number, unless they are those of the latest version. They come in batches.
+    fn add_part<L: Borrow<Layer>>(
+        &mut self,
+        name: &str,
+        batches: impl Iterator<Item = L> + Clone,
+        latest: &Version,
+        number: i64,
+    ) -> Result<Part> {
+        let (fingerprint, rows) = fingerprint(batches.clone());
+        let same = latest.parts.get(name).filter(|part| part.fingerprint == fingerprint);
+        for batch in batches.take(if same.is_some() { 0 } else { usize::MAX }) {
+            self.backend.append(Slice { table: &format!("network_{name}"), key: "version", number }, batch.borrow())?;
+        }
+        Ok(Part { version: same.map_or(number, |part| part.version), rows, fingerprint, places: None, log: None })
+    }
+
+    /// Stores a dataset, unless the latest version is the same. Returns its number, and whether that is new. A dataset
+    /// whose incidents were not read keeps those of the latest version.
     pub fn add_version(&mut self, dataset: &Dataset, recipe: serde_json::Value) -> Result<(i64, bool)> {
         let latest = self.version(None)?.unwrap_or_default();
         let number = self.number("SELECT last_version + 1 FROM firesite_store")?;
-        let places = |places: &Option<Places>| {
-            places.as_ref().map(|places| (parts::from_places(&places.rows), Some(places.with_rows(Vec::new()))))
-        };
-        let layers = [
-            dataset.network.as_ref().map(|network| (parts::from_network(network), None)),
-            places(&dataset.stations),
-            places(&dataset.demand),
-            places(&dataset.candidates),
-            (!dataset.boundary.is_empty()).then(|| (parts::from_areas(&dataset.boundary), None)),
-        ];
         let mut version = Version { number: latest.number, recipe, parts: BTreeMap::new() };
-        for (name, (layer, places)) in PARTS.into_iter().zip(layers).filter_map(|(name, layer)| Some((name, layer?))) {
-            let fingerprint = fingerprint(&layer);
-            let same = latest.parts.get(name).filter(|part| part.fingerprint == fingerprint);
-            if same.is_none() {
-                self.backend.append(Slice { table: &format!("network_{name}"), key: "version", number }, &layer)?;
-            }
-            let part = Part {
-                version: same.map_or(number, |part| part.version),
-                rows: layer.features.len(),
-                fingerprint,
-                places,
-            };
-            version.parts.insert(name.to_owned(), part);
+        let mut add = |name: &str, layer: Option<Layer>, places: Option<Places>| {
+            let part = layer.map(|layer| self.add_part(name, [&layer].into_iter(), &latest, number)).transpose()?;
+            version.parts.extend(part.map(|part| (name.to_owned(), Part { places, ..part })));
+            Ok(())
+        };
+        let Dataset { network, stations, demand, candidates, boundary, exclusions, earlier, incidents } = dataset;
+        add("roads", network.as_ref().map(parts::from_network), None)?;
+        for (name, places) in
+            [("stations", stations), ("demand", demand), ("candidates", candidates), ("earlier", earlier)]
+        {
+            let Some(places) = places else { continue };
+            add(name, Some(parts::from_places(&places.rows)), Some(places.with_rows(Vec::new())))?;
+            add(&format!("{name}_outlines"), parts::from_outlines(&places.rows), None)?;
         }
-        if version == latest {
+        for (name, areas) in [("boundary", boundary), ("exclusions", exclusions)] {
+            add(name, (!areas.is_empty()).then(|| parts::from_areas(areas)), None)?;
+        }
+        let log = incidents.as_ref().map(|log| {
+            let part =
+                self.add_part("incidents", log.incidents.chunks(BATCH).map(parts::from_incidents), &latest, number)?;
+            Ok(Part { log: Some(log.with_incidents(Vec::new())), ..part })
+        });
+        let log = log.transpose()?.or(latest.parts.get("incidents").cloned());
+        version.parts.extend(log.map(|part| ("incidents".to_owned(), part)));
+        if version.parts == latest.parts && pruned(&version.recipe) == pruned(&latest.recipe) {
             return Ok((latest.number, false));
         }
         let mut row = vec![self.next("last_version")?.into(), now()];

@@ -1,6 +1,21 @@
 """The flags that several commands share. A parameter's name is its flag in upper case, and never changes."""
 
-from .kinds import LINES, POLYGONS, Choice, Count, Crs, Field, File, Layer, Number, Raster, Switch, Text, advanced
+from .kinds import (
+    LINES,
+    POLYGONS,
+    Choice,
+    Count,
+    Crs,
+    Field,
+    File,
+    Layer,
+    Number,
+    Raster,
+    Several,
+    Switch,
+    Text,
+    advanced,
+)
 from .store import Connection, Store
 
 # fmt: off
@@ -32,7 +47,8 @@ OBJECTIVE_DETAILS = advanced(
     Count("levels", "Stations that each place needs (default 1)", "For the objectives mean, coverage and ordered."),
     Text("backup-weight", "For backup: what one cover counts for, against two (default 0.5)"),
     Text("fade-to", "For gradual: where coverage has faded away (default the second band)"),
-    Text("busy", "For expected: share of the time that a station is busy (default 0.3)"),
+    Text("busy", "For expected: share of the time that a station is busy (default 0.3)",
+         "Or measured, from the store's latest analysis of incidents."),
     Text("rank-weights", "For ordered: rank weights (default median)",
          "median, centre, k-centrum:K, cent-dian:SHARE or trimmed:SMALLEST,LARGEST."),
     File("rank-weights-file", "For ordered: a file of rank weights", "One to a line, the best-served rank first.",
@@ -54,9 +70,53 @@ SERVICE = advanced(
 
 CREDIT = Text("credit", "Credit for your data, printed in the report", "OpenStreetMap's is added by itself.")
 
-INPUTS = advanced(
+TIME_UNITS = {"s": "seconds", "min": "minutes", "h": "hours"}
+
+INCIDENTS = Layer("incidents", "Incident log", "A table or a layer, with a row for each incident or for each unit.")
+_USUAL = "If empty, a field with a usual name."
+LOG_FIELDS = advanced(
+    Field("incident-id-field", "Log: incident's id", _USUAL, of="incidents"),
+    Field("call-time-field", "Log: time of the call", _USUAL, of="incidents"),
+    Field("call-date-field", "Log: date of the call, if it is apart", _USUAL, of="incidents"),
+    Field("dispatch-time-field", "Log: time of the alert", _USUAL, of="incidents"),
+    Field("en-route-time-field", "Log: time of leaving", _USUAL, of="incidents"),
+    Field("arrival-time-field", "Log: time of arrival", _USUAL, of="incidents"),
+    Field("clear-time-field", "Log: time of being free again", _USUAL, of="incidents"),
+    Field("response-time-field", "Log: response time, as a duration", _USUAL, of="incidents"),
+    Field("busy-time-field", "Log: time held, as a duration", _USUAL, of="incidents"),
+    Field("goal-field", "Log: each incident's goal", _USUAL, of="incidents"),
+    Field("location-field", "Log: place, as (lat, lon) or WKT", _USUAL, of="incidents"),
+    Field("x-field", "Log: longitude or easting", _USUAL, of="incidents"),
+    Field("y-field", "Log: latitude or northing", _USUAL, of="incidents"),
+    Field("incident-unit-field", "Log: unit's type or id", _USUAL, of="incidents"),
+    Field("incident-station-field", "Log: unit's station", _USUAL, of="incidents"),
+    Field("incident-zone-field", "Log: incident's zone", _USUAL, of="incidents"),
+    Text("time-format", "Log: format of the dates",
+         "day-first, month-first, year-first, or a pattern such as %d.%m.%Y %H:%M. If empty, what the dates show."),
+    Text("time-zone", "Log: time zone", "Such as Europe/Copenhagen. If empty, times are taken as they are written."),
+    Choice("duration-unit", "Log: unit of the response times", "If empty, what their name or size shows.",
+           options=TIME_UNITS),
+)
+
+WEIGHTING = [
+    Choice("cell-shape", "Shape of the cells (default square)", options={"square": "squares", "hexagon": "hexagons"}),
+    Text("forecast-from", "Forecast from these fields", "Such as POP2010,POP2020 or 2010=P10,2020=P20."),
+    Count("forecast-year", "Forecast for this year"),
+    Several("earlier-demand", "Files of the earlier years' demand",
+            "With semicolons between: one for each but the last of the years that the forecast is from."),
+    Text("blend", "Blend the weight from", "demand, incidents or fields, as in demand=0.7,incidents=0.3."),
+    Choice("blend-scale", "Divide each factor of a blend by (default max)",
+           options={"max": "its greatest value", "mean": "its mean"}),
+    Number("blend-floor", "Weight added to every place (default 0.001 for a blend)"),
+]
+
+#: Every input but the log, which must come before its fields.
+LAYERS = advanced(
     Raster("demand", "Population raster, in place of a demand layer"),
     Layer("candidates", "Candidate sites", "Where a station could be built. If empty, junctions all over the area."),
+    Choice("candidates-from", "Or candidates at (default junctions)",
+           options={"junctions": "the roads' junctions", "cells": "the centres of cells"}),
+    Layer("exclude", "Land where no station can be built", "Such as water.", shapes=[POLYGONS]),
     Layer("boundary", "Boundary", "Demand and candidates outside it are left out.", shapes=[POLYGONS]),
     Field("capacity-field", "Stations' and candidates' capacity field", of="stations"),
     Field("load-field", "Demand's load field", "What each place takes of a capacity. If empty, its weight.",
@@ -67,6 +127,9 @@ INPUTS = advanced(
     Choice("speed-unit", "Speed field's unit (default km/h)",
            options={"kmh": "kilometres per hour", "mph": "miles per hour"}),
     Number("default-speed", "Speed of a road that has none, km/h (default 35)"),
+    Field("travel-time-field", "Roads' travel time field, or those along and against", "It comes before a speed.",
+          of="roads", several=True),
+    Choice("travel-time-unit", "Travel time field's unit (default seconds)", options=TIME_UNITS),
     Field("level-field", "Roads' level field, or the two of its ends", "Levels keep a bridge off the road below.",
           of="roads", several=True),
     Field("class-field", "Roads' class field", "If empty: highway, fclass or class.", of="roads"),
@@ -81,12 +144,14 @@ INPUTS = advanced(
     Field("demand-id-field", "Demand's id field (default id)", of="demand"),
     Field("candidate-id-field", "Candidates' id field (default id)", of="candidates"),
     Crs("input-crs", "Coordinate system of layers that state none"),
-    Text("cell-size", "Sum demand into cells of this size",
+    Text("cell-size", "Share demand out among cells of this size",
          "Such as 250m. If empty, buildings and rasters make about 10,000 cells at most."),
-    Count("max-candidates", "Most junctions to take as candidates (default 1000)"),
+    *WEIGHTING,
+    Count("max-candidates", "Most junctions or cells to take as candidates (default 1000)"),
     Text("max-snap", "Farthest that a place may be from a road (default 2km)", "A place beyond that has no route."),
     Text("min-component", "Avoid cut-off fragments with less road than (default 500m)"),
 )
+INPUTS = [*LAYERS, *advanced(INCIDENTS), *LOG_FIELDS]
 
 COSTS = advanced(
     Choice("cost", "Cost of a trip", preselected=True, options={
@@ -96,6 +161,8 @@ COSTS = advanced(
         "manhattan": "east-west plus north-south",
     }),
     Number("speed", "One speed for every road, km/h", "It also converts limits between time and distance."),
+    Text("time-model", "How a route becomes a time (default roads)",
+         "roads, iso, calibrated (by the store's latest analysis of incidents), or a formula such as 40s+65s/km."),
     Choice("access", "The leg between a place and its road (default count)",
            options={"count": "add it to the trip", "ignore": "leave it out"}),
     Number("access-speed", "Speed on that leg, km/h", "If empty, the one speed for every road, else 35."),
@@ -108,7 +175,8 @@ COSTS = advanced(
     }),
     Number("estimate-factor", "An estimate is the straight line times (default 1.5)"),
     Text("estimate-extra", "An estimate adds this distance (default 1km)"),
-    File("matrix", "Cost matrix, in place of the roads", "A CSV file, wide or long.", formats="CSV (*.csv)"),
+    File("matrix", "Cost matrix, in place of the roads", "A table, wide or long.",
+         formats="Tables (*.csv *.tsv *.txt *.xlsx *.xls *.ods)"),
 )
 
 STORE = [
@@ -123,12 +191,23 @@ GENERAL = advanced(
     Count("threads", "Threads (default one for each core)"),
 )
 
-#: What follows the question, and what comes last, in every command that scores a layout.
 ZONES = advanced(
     Layer("zones", "Zones", "If empty, the zone field is the demand's.", shapes=[POLYGONS]),
     Text("zone-field", "Field that names the zone", "Of the zones, or else of the demand."),
 )
 
-ANALYSIS = [*PLACES, OBJECTIVE, WITHIN, *INPUTS, *OBJECTIVE_DETAILS, *SERVICE, *ZONES, *COSTS]
+STANDARD = advanced(
+    Text("standard", "Response standard", "nfpa-1710, nfpa-1720, iso, agbf, or the path of a TOML file of your own."),
+    Number("crew", "Crew at each station (default 4 to a unit)", "Where no field says."),
+    Field("crew-field", "Stations' and candidates' crew field (default crew)", of="stations"),
+    Number("units", "Units at each station (default 1)", "Where no field says."),
+    Field("units-field", "Stations' and candidates' units field (default units)", of="stations"),
+    Text("vehicle-field", "Field that counts a kind of vehicle", "Such as ladder=TRUCKS. If empty, the kind's name."),
+    Text("call-handling", "Time from a call to the alert", "If empty, the standard's, else 60s."),
+    Text("matrix-unit", "One unit of the cost matrix, for a standard", "Such as 1s, 1min or 1km."),
+)
+
+#: What follows the question, and what comes last, in every command that scores a layout.
+ANALYSIS = [*PLACES, OBJECTIVE, WITHIN, *INPUTS, *OBJECTIVE_DETAILS, *SERVICE, *ZONES, *STANDARD, *COSTS]
 KEEPING = [*advanced(CREDIT, *STORE), *GENERAL]
 # fmt: on

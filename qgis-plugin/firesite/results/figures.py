@@ -36,6 +36,7 @@ RUN = [
     Figure("MAX", "Worst cost", "plan.metrics.max"),
     Figure("BASELINE_COVERED", "Share within the first band today", "baseline.coverage.0.share"),
     Figure("COVERED", "Share within the first band", "plan.metrics.coverage.0.share"),
+    Figure("STANDARD_MET", "Whether the standard is met", "standard.passed"),
     Figure("RUN_ID", "Stored run", "run_id"),
 ]
 

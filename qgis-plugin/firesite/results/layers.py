@@ -44,6 +44,7 @@ RUN = [
     Result("stations", "Stations", POINTS),
     Result("demand", "Demand", POINTS, is_shown=False),
     Result("allocations", "Allocations", LINES, is_shown=False),
+    Result("compliance", "Compliance, if there is a standard", POINTS, is_shown=False),
     Result("districts", "Districts", POLYGONS),
     Result("coverage", "Coverage", POLYGONS),
 ]
@@ -70,9 +71,10 @@ def refuse_overwriting(names: list[str], protected: set[Path], form: Form) -> No
 def deliver(package: Path, results: list[Result], form: Form, group: Group) -> dict[str, str]:
     styles, delivered = _styles(package), {}
     for rank, result in enumerate(results):
-        if form.value(result.name) is not None:
+        # Each layer that the run has comes with a style.
+        if form.value(result.name) is not None and result.table in styles:
             delivered[result.name] = target = _copy(package, result, form)
-            style = styles.get(result.table, "")
+            style = styles[result.table]
             _save_style(target, style)
             if form.context.willLoadLayerOnCompletion(target):
                 group.expect(form.context.layerToLoadOnCompletionDetails(target), style, rank, result.is_shown)

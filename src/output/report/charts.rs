@@ -1,6 +1,7 @@
 //! The figures behind the report's charts. Lengths are percentages.
 
 use super::Run;
+use super::paths::{View, WIDTH};
 use crate::output::palette;
 use crate::output::summary::Summary;
 use crate::text::{amount, percent};
@@ -11,6 +12,12 @@ use serde_json::{Value, json};
 pub fn round_up(size: f64) -> f64 {
     let power = 10_f64.powf(size.max(1e-9).log10().floor());
     [1.0, 2.0, 5.0].into_iter().map(|step| step * power).find(|&step| step >= size).unwrap_or(10.0 * power)
+}
+
+/// A map's scale bar.
+pub fn scale(view: &View) -> Value {
+    let metres = round_up(view.metres_per_unit * WIDTH / 10.0);
+    json!({ "length": (metres / view.metres_per_unit).round(), "label": Unit::Metres.show(metres) })
 }
 
 /// The share of demand by cost, today and under the plan. The last bar takes the long tail.

@@ -1,9 +1,68 @@
 //! The report's section on a response standard.
 
 use super::Run;
-use serde_json::Value;
+use super::charts::scale;
+use super::map::roads;
+use super::paths::View;
+use crate::ground::LonLat;
+use crate::output::standard::{COMPLIANCE, Compliance, SLOWER, result};
+use crate::output::summary::SiteStatus;
+use crate::text::percent;
+use rustc_hash::FxHashSet;
+use serde_json::{Value, json};
 
 /// Null where the run has no standard.
-pub fn section(_: Run) -> Value {
-    Value::Null
+pub fn section(run: Run) -> Value {
+    let Some(compliance) = &run.summary.standard else { return Value::Null };
+    let mut section = verdict(compliance);
+    section["maps"] = maps(run, compliance);
+    section
+}
+
+/// The same with no maps.
+pub fn verdict(compliance: &Compliance) -> Value {
+    let width = |share: f64| (share * 1000.0).round() / 10.0;
+    let rows = compliance.rules.iter().map(|it| {
+        json!({
+            "rule": it.rule, "requirement": it.requirement, "zone": it.zone, "is_part": !it.binding && it.share.is_some(),
+            "required": percent(it.required), "mark": width(it.required), "today": it.baseline_share.map(percent),
+            "share": it.share.map(percent), "width": it.share.map_or(0.0, width), "result": result(it), "reason": it.reason,
+        })
+    });
+    json!({
+        "name": compliance.name, "sentence": compliance.sentence(), "passed": compliance.passed, "caveat": compliance.caveat(),
+        "assumed": compliance.assumed, "has_today": compliance.rules.iter().any(|it| it.baseline_share.is_some()),
+        "rows": rows.collect::<Value>(), "maps": null,
+    })
+}
+
+/// The second arrival and the full crew or, where no rule counts crew, the first arrival and the second.
+fn maps(run: Run, compliance: &Compliance) -> Value {
+    let counted = || run.rows(&COMPLIANCE).filter(|row| row.real("weight") > Some(0.0));
+    let points: Vec<LonLat> = counted().filter_map(|row| row.point()).collect();
+    if points.is_empty() {
+        return Value::Null;
+    }
+    let (view, steps) = (View::fitting(&points), compliance.steps());
+    let radius = (900.0 / (points.len() as f64).sqrt()).clamp(9.0, 22.0).round();
+    let kinds = [("first_arrival", "First arrival"), ("second_arrival", "Second arrival"), ("full_crew", "Full crew")];
+    let views = kinds[usize::from(compliance.counts_crew)..][..2].iter().map(|&(field, title)| {
+        let (mut taken, mut dots) = (FxHashSet::default(), vec![String::new(); steps.len() + 2]);
+        for row in counted().filter(|row| field != "full_crew" || row.integer("crew_needed").is_some()) {
+            let class =
+                row.real(field).map_or(steps.len() + 1, |seconds| steps.partition_point(|&step| step < seconds));
+            let at =
+                row.point().map(|at| view.place(at)).filter(|at| taken.insert(at.map(|units| (units / radius) as i32)));
+            dots[class].extend(at.map(|[x, y]| format!("M{x} {y}h0")));
+        }
+        json!({ "title": title, "dots": dots })
+    });
+    let open = run.summary.plan.sites.iter().filter(|site| site.status != SiteStatus::Closed);
+    let stations = open.filter_map(|site| Some(json!([view.place(LonLat::new(site.lon?, site.lat?)), site.status])));
+    let legend = compliance.classes().into_iter().zip(SLOWER).map(|(label, colour)| json!([label, colour]));
+    json!({
+        "height": view.height, "roads": roads(run.network, &view).concat(), "radius": radius, "scale": scale(&view),
+        "views": views.collect::<Value>(), "stations": stations.collect::<Value>(), "legend": legend.collect::<Value>(),
+        "clock": compliance.clock.meaning(),
+    })
 }

@@ -1,0 +1,174 @@
+//! An incident log as typed values, free of the columns that it came from.
+
+use crate::ground::LonLat;
+use serde::{Deserialize, Serialize};
+use smallvec::SmallVec;
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+pub const DAY: f64 = 86_400.0;
+
+/// Where the count of a response's time starts. Each holds all that the one before it does.
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    Default,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    Serialize,
+    Deserialize,
+    strum::Display,
+    strum::EnumString,
+    strum::VariantNames,
+)]
+#[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "lowercase")]
+pub enum Clock {
+    /// When the unit leaves.
+    Travel,
+    /// When the unit is alerted: turnout and travel.
+    Dispatch,
+    /// When the call is taken.
+    #[default]
+    Call,
+}
+
+impl Clock {
+    pub fn meaning(self) -> &'static str {
+        match self {
+            Clock::Travel => "travel",
+            Clock::Dispatch => "turnout and travel",
+            Clock::Call => "from the call",
+        }
+    }
+}
+
+/// When something happened.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Moment {
+    /// Seconds since 1970. A log with no time zone is taken to be in UTC.
+    pub instant: f64,
+    /// The seconds by which the local clock was ahead of that.
+    pub offset: i32,
+    /// False where only the date is known.
+    pub is_timed: bool,
+}
+
+impl Moment {
+    /// The same seconds by the local clock.
+    pub fn wall(self) -> f64 {
+        self.instant + f64::from(self.offset)
+    }
+}
+
+/// The local date and time that so many seconds since 1970 stand for.
+pub fn civil(wall: f64) -> jiff::civil::DateTime {
+    jiff::tz::Offset::UTC.to_datetime(jiff::Timestamp::from_second(wall.floor() as i64).unwrap_or_default())
+}
+
+/// Why an incident lacks a place, a call time or a response time.
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, strum::Display, strum::EnumString,
+)]
+#[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "snake_case")]
+pub enum Flaw {
+    NoPlace,
+    ImpossiblePlace,
+    NoCallTime,
+    NoTimeOfDay,
+    NoArrival,
+    ZeroResponse,
+    NegativeResponse,
+    OverADay,
+}
+
+impl Flaw {
+    /// It follows "12 with".
+    pub fn meaning(self) -> &'static str {
+        match self {
+            Flaw::NoPlace => "no place",
+            Flaw::ImpossiblePlace => "a place off the Earth or far from all the others",
+            Flaw::NoCallTime => "no call time",
+            Flaw::NoTimeOfDay => "a date but no time of day",
+            Flaw::NoArrival => "no arrival",
+            Flaw::ZeroResponse => "a response of zero seconds",
+            Flaw::NegativeResponse => "an arrival before the call",
+            Flaw::OverADay => "a response of more than a day",
+        }
+    }
+}
+
+/// The time for which an incident held one unit, in seconds after the call. It stands for one row of the log.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Spell {
+    /// The unit's id or type. This and the station are empty where the log names none.
+    pub unit: Arc<str>,
+    pub station: Arc<str>,
+    pub from: f64,
+    pub until: Option<f64>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Incident {
+    pub id: String,
+    pub at: Option<LonLat>,
+    pub called: Option<Moment>,
+    /// The seconds until the first arrival, by each clock in its order.
+    pub seconds: [Option<f64>; 3],
+    pub goal: Option<f64>,
+    pub zone: Arc<str>,
+    /// In the order of their arrival.
+    pub spells: SmallVec<[Spell; 1]>,
+    pub flaws: SmallVec<[Flaw; 4]>,
+}
+
+impl Incident {
+    /// From the call to the first arrival.
+    pub fn response(&self) -> Option<f64> {
+        self.seconds[Clock::Call as usize]
+    }
+
+    /// The station of the first unit to arrive; empty where the log names none.
+    pub fn station(&self) -> &str {
+        self.spells.first().map_or("", |spell| &spell.station)
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Log {
+    /// What messages call it.
+    pub label: String,
+    pub rows: usize,
+    /// The columns that were read, by their flags.
+    pub fields: BTreeMap<String, String>,
+    /// What was assumed in reading it.
+    pub assumed: Vec<String>,
+    /// What was found wrong with it, beyond each incident's flaws.
+    pub doubts: Vec<String>,
+    #[serde(skip)]
+    pub incidents: Vec<Incident>,
+}
+
+impl Log {
+    /// How many incidents have each flaw.
+    pub fn flaws(&self) -> BTreeMap<Flaw, usize> {
+        let mut tally = BTreeMap::new();
+        self.incidents
+            .iter()
+            .flat_map(|incident| &incident.flaws)
+            .for_each(|&flaw| *tally.entry(flaw).or_default() += 1);
+        tally
+    }
+
+    /// The same log with other incidents.
+    pub fn with_incidents(&self, incidents: Vec<Incident>) -> Log {
+        let Log { label, rows, fields, assumed, doubts, .. } = self;
+        let (label, fields, assumed, doubts) = (label.clone(), fields.clone(), assumed.clone(), doubts.clone());
+        Log { label, rows: *rows, fields, assumed, doubts, incidents }
+    }
+}

@@ -1,0 +1,142 @@
+//! From the rows of units to incidents: the first call, the first arrival, and how long each unit was held.
+
+use super::columns::Role;
+use super::durations::Scales;
+use super::positions::Position;
+use super::sheet::Sheet;
+use super::times::Calendar;
+use crate::demand::log::{DAY, Flaw, Incident, Moment, Spell};
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+use std::sync::Arc;
+
+/// A unit that is held for longer than this was never signed off.
+const LONGEST_SPELL: f64 = 3.0 * DAY;
+
+/// One row. Its times are instants.
+struct Unit {
+    row: usize,
+    called: Option<Moment>,
+    dispatched: Option<f64>,
+    en_route: Option<f64>,
+    arrived: Option<f64>,
+    cleared: Option<f64>,
+}
+
+struct Reader<'a> {
+    sheet: &'a Sheet<'a>,
+    places: &'a [Position],
+    calendar: &'a Calendar,
+    scales: &'a Scales,
+    /// The names of units, stations and zones, each held once.
+    names: FxHashMap<&'a str, Arc<str>>,
+}
+
+/// The incidents in the order of their first rows, and how many times an id was used again for another.
+pub fn incidents(sheet: &Sheet, places: &[Position], calendar: &Calendar, scales: &Scales) -> (Vec<Incident>, usize) {
+    let mut names = FxHashMap::default();
+    for name in [Role::Unit, Role::Station, Role::Zone].into_iter().flat_map(|role| sheet.cells(role)) {
+        names.entry(name).or_insert_with(|| name.into());
+    }
+    let reader = Reader { sheet, places, calendar, scales, names };
+    let rows = by_incident(sheet);
+    let groups: Vec<&[(usize, usize)]> = rows.chunk_by(|a, b| a.0 == b.0).collect();
+    let mut incidents = Vec::with_capacity(groups.len());
+    // A batch at a time, since gathering them all at once would hold each twice.
+    for batch in groups.chunks(1 << 14) {
+        incidents.par_extend(batch.par_iter().flat_map_iter(|rows| reader.of_one_id(rows)));
+    }
+    let reused = incidents.len() - groups.len();
+    (incidents, reused)
+}
+
+/// Each row after the first row that has its id, sorted.
+fn by_incident(sheet: &Sheet) -> Vec<(usize, usize)> {
+    let mut firsts = FxHashMap::default();
+    let first = |row| (sheet.cell(row, Role::Id).map_or(row, |id| *firsts.entry(id).or_insert(row)), row);
+    let mut rows: Vec<(usize, usize)> = (0..sheet.len()).map(first).collect();
+    rows.sort_unstable();
+    rows
+}
+
+impl Reader<'_> {
+    fn name(&self, row: usize, role: Role) -> Option<Arc<str>> {
+        self.names.get(self.sheet.cell(row, role)?).cloned()
+    }
+
+    /// Many services start their numbers again each year, so calls more than a day apart are different incidents.
+    fn of_one_id(&self, rows: &[(usize, usize)]) -> SmallVec<[Incident; 1]> {
+        let mut calls: SmallVec<[(usize, Option<Moment>); 8]> =
+            rows.iter().map(|&(_, row)| (row, self.calendar.call(self.sheet, row))).collect();
+        let instant = |call: &(usize, Option<Moment>)| call.1.map_or(f64::INFINITY, |called| called.instant);
+        calls.sort_by(|a, b| instant(a).total_cmp(&instant(b)));
+        calls
+            .chunk_by(|a, b| b.1.is_none() || instant(b) - instant(a) <= DAY)
+            .map(|calls| self.incident(calls))
+            .collect()
+    }
+
+    /// `first` is the incident's first call. Without one, durations are counted from the instant zero.
+    fn unit(&self, row: usize, own: Option<Moment>, first: Option<Moment>) -> Unit {
+        let called = own.or(first);
+        let start = called.map_or(0.0, |called| called.instant);
+        let time = |role| self.calendar.later(self.sheet, row, role, called);
+        let seconds = |role| self.scales.seconds(self.sheet, row, role);
+        let dispatched = time(Role::Dispatch);
+        Unit {
+            row,
+            called,
+            dispatched,
+            en_route: time(Role::EnRoute),
+            arrived: time(Role::Arrival).or_else(|| Some(start + seconds(Role::Response)?)),
+            cleared: time(Role::Clear).or_else(|| Some(dispatched.unwrap_or(start) + seconds(Role::Busy)?)),
+        }
+    }
+
+    fn incident(&self, calls: &[(usize, Option<Moment>)]) -> Incident {
+        let called = calls.iter().filter_map(|call| call.1).find(|called| called.is_timed).or(calls[0].1);
+        let mut units: SmallVec<[Unit; 4]> = calls.iter().map(|&(row, own)| self.unit(row, own, called)).collect();
+        units.sort_by(|a, b| a.arrived.unwrap_or(f64::INFINITY).total_cmp(&b.arrived.unwrap_or(f64::INFINITY)));
+        let (first, start) = (&units[0], called.map_or(0.0, |called| called.instant));
+
+        let places = || units.iter().filter_map(|unit| self.places.get(unit.row).copied());
+        let at = places().find(Result::is_ok).or(places().next()).unwrap_or(Err(Flaw::NoPlace));
+        let call_flaw = called.map_or(Some(Flaw::NoCallTime), |called| (!called.is_timed).then_some(Flaw::NoTimeOfDay));
+        let has_start = call_flaw.is_none() || self.sheet.field(Role::Response).is_some();
+        let since = |start: f64| match first.arrived.map(|arrived| ((arrived - start) * 1e3).round() / 1e3) {
+            None => Err(Flaw::NoArrival),
+            Some(0.0) => Err(Flaw::ZeroResponse),
+            Some(..0.0) => Err(Flaw::NegativeResponse),
+            Some(DAY..) => Err(Flaw::OverADay),
+            Some(seconds) => Ok(seconds),
+        };
+        let response = (has_start || first.arrived.is_none()).then(|| since(start));
+        let is_sound = !matches!(response, Some(Err(_)));
+        let [travel, since_dispatch] =
+            [first.en_route, first.dispatched].map(|start| since(start.filter(|_| is_sound)?).ok());
+        let goals = units.iter().filter_map(|unit| self.scales.seconds(self.sheet, unit.row, Role::Goal));
+        Incident {
+            id: self
+                .sheet
+                .cell(first.row, Role::Id)
+                .map_or_else(|| self.sheet.number(first.row).to_string(), str::to_owned),
+            at: at.ok(),
+            called,
+            seconds: [travel, since_dispatch, response.and_then(Result::ok)],
+            goal: goals.filter(|&goal| goal > 0.0).reduce(f64::min),
+            zone: units.iter().find_map(|unit| self.name(unit.row, Role::Zone)).unwrap_or_default(),
+            spells: units.iter().map(|unit| self.spell(unit, start)).collect(),
+            flaws: [at.err(), call_flaw, response.and_then(Result::err)].into_iter().flatten().collect(),
+        }
+    }
+
+    fn spell(&self, unit: &Unit, start: f64) -> Spell {
+        let after_call =
+            |instant: Option<f64>| instant.map(|it| it - start).filter(|it| (0.0..LONGEST_SPELL).contains(it));
+        let from = after_call(unit.dispatched).or(after_call(unit.called.map(|called| called.instant))).unwrap_or(0.0);
+        let until = after_call(unit.cleared).filter(|&until| until >= from);
+        let [unit, station] = [Role::Unit, Role::Station].map(|role| self.name(unit.row, role).unwrap_or_default());
+        Spell { unit, station, from, until }
+    }
+}

@@ -1,0 +1,208 @@
+//! From stamps to moments: the order of day and month, and the time zone, are settled for the whole log.
+
+use super::LogFields;
+use super::columns::Role;
+use super::sheet::Sheet;
+use super::stamp::{self, Day, Order, Stamp};
+use crate::demand::log::{DAY, Moment, civil};
+use crate::error::{Code, Error, Result};
+use jiff::civil::Time;
+use jiff::tz::{Offset, TimeZone};
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+use std::str::FromStr;
+
+const ROLES: [Role; 6] = [Role::Call, Role::CallDate, Role::Dispatch, Role::EnRoute, Role::Arrival, Role::Clear];
+/// Dates outside these years are what databases write for "none".
+const YEARS: std::ops::Range<i16> = 1971..2100;
+
+/// The name of an order of day and month, or a pattern as for strptime.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct TimeFormat(String);
+
+impl TimeFormat {
+    fn order(&self) -> Option<Order> {
+        match self.0.to_lowercase().as_str() {
+            "day-first" | "dmy" => Some(Order::Dmy),
+            "month-first" | "mdy" | "us" => Some(Order::Mdy),
+            "year-first" | "ymd" | "iso" | "epoch" => Some(Order::Ymd),
+            _ => None,
+        }
+    }
+}
+
+impl FromStr for TimeFormat {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> std::result::Result<Self, Self::Err> {
+        let format = Some(TimeFormat(text.to_owned())).filter(|format| format.order().is_some() || text.contains('%'));
+        format.ok_or("write day-first, month-first, year-first, or a pattern such as '%d.%m.%Y %H:%M'")
+    }
+}
+
+/// A time zone's name, or its offset from UTC.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Zone(String);
+
+impl Zone {
+    fn rules(&self) -> Option<TimeZone> {
+        let offset = || Offset::from_seconds(stamp::parse(&format!("00:00{}", self.0))?.offset?).ok();
+        TimeZone::get(&self.0).ok().or_else(|| offset().map(TimeZone::fixed))
+    }
+}
+
+impl FromStr for Zone {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> std::result::Result<Self, Self::Err> {
+        let zone = Some(Zone(text.to_owned())).filter(|zone| zone.rules().is_some());
+        zone.ok_or("write a name such as Europe/Copenhagen, or an offset such as +01:00")
+    }
+}
+
+/// How the times of one log are read.
+pub struct Calendar {
+    pattern: Option<String>,
+    order: Order,
+    zone: Option<TimeZone>,
+    /// Every call is at midnight, which is how spreadsheets and databases write a bare date.
+    dates_only: bool,
+}
+
+/// The first row that shows something, and how many do.
+type Evidence = Option<((usize, Role), usize)>;
+
+impl Calendar {
+    pub fn settle(sheet: &mut Sheet, fields: &LogFields, assumed: &mut Vec<String>) -> Result<Calendar> {
+        let order = fields.time_format.as_ref().and_then(TimeFormat::order);
+        let mut calendar = Calendar {
+            pattern: fields.time_format.clone().filter(|_| order.is_none()).map(|format| format.0),
+            order: order.unwrap_or(Order::Ymd),
+            zone: fields.time_zone.as_ref().and_then(Zone::rules),
+            dates_only: false,
+        };
+        let first = |sheet: &Sheet, role| sheet.cells(role).take(1000).find_map(|cell| calendar.stamp(cell));
+        for role in [Role::Dispatch, Role::EnRoute, Role::Clear] {
+            // A likely name, such as "closed", may hold something else.
+            if !sheet.is_named(role) && first(sheet, role).is_none() {
+                sheet.pass_over(role);
+            }
+        }
+        let call = first(sheet, Role::Call).unwrap_or_default();
+        if call.day.is_some() && !sheet.is_named(Role::CallDate) {
+            sheet.pass_over(Role::CallDate);
+        }
+        if calendar.zone.is_none() {
+            let is_other =
+                |stamp: Stamp| stamp.day.and(call.time).is_some() && stamp.offset.is_some() != call.offset.is_some();
+            if let Some(role) = ROLES[2..].iter().find(|&&role| first(sheet, role).is_some_and(is_other)) {
+                let [call, other] = [Role::Call, *role].map(|role| sheet.field(role).unwrap_or(""));
+                let cause = format!("{}: only one of '{call}' and '{other}' states its time zone", sheet.label);
+                return Err(Error::new(
+                    Code::AmbiguousDates,
+                    cause,
+                    "Give the other's, as in --time-zone Europe/Oslo.",
+                ));
+            }
+            let in_utc = |cell: &str| calendar.stamp(cell).is_none_or(|stamp| stamp.offset == Some(0));
+            if call.offset.is_some() && sheet.cells(Role::Call).all(in_utc) {
+                assumed.push("hours and weekdays are in UTC, as no --time-zone was given.".into());
+            }
+        }
+        let at_midnight = |cell| calendar.stamp(cell).is_none_or(|stamp| stamp.time.unwrap_or(0.0) == 0.0);
+        calendar.dates_only = sheet.len() > 2 && sheet.cells(Role::Call).all(at_midnight);
+        if order.is_none() {
+            calendar.order = calendar.shown_order(sheet)?;
+        }
+        Ok(calendar)
+    }
+
+    /// The one order in which the log's dates are possible, but for a few slips.
+    fn shown_order(&self, sheet: &Sheet) -> Result<Order> {
+        const ORDERS: [Order; 3] = [Order::Dmy, Order::Mdy, Order::Ymd];
+        let join = |a: [Evidence; 4], b: [Evidence; 4]| {
+            std::array::from_fn(|at| match (a[at], b[at]) {
+                (Some(a), Some(b)) => Some((a.0, a.1 + b.1)),
+                (a, b) => a.or(b),
+            })
+        };
+        let cells = (0..sheet.len()).into_par_iter().flat_map_iter(|row| ROLES.map(|role| (row, role)));
+        // The dates that each order can read, and those that two orders read differently.
+        let evidence = cells.filter_map(|(row, role)| {
+            let day @ Day::Open { year_may_lead, .. } = self.stamp(sheet.cell(row, role)?)?.day? else { return None };
+            let dates = ORDERS.map(|order| day.date(order).filter(|_| order != Order::Ymd || year_may_lead));
+            let differ = dates.iter().flatten().min() != dates.iter().flatten().max();
+            let shows = [dates[0].is_some(), dates[1].is_some(), dates[2].is_some(), differ];
+            Some(shows.map(|shows| shows.then_some(((row, role), 1))))
+        });
+        let [readable @ .., differing] = evidence.reduce(|| [None; 4], join);
+        let mut ranked: Vec<(usize, Order)> = readable.iter().map(|it| it.map_or(0, |it| it.1)).zip(ORDERS).collect();
+        ranked.sort_by_key(|&(readable, _)| std::cmp::Reverse(readable));
+        match differing {
+            // One mistyped date in thousands must not decide how all the others are read.
+            Some(((row, role), doubtful)) if (ranked[0].0 - ranked[1].0) * 200 < doubtful => Err(Error::new(
+                Code::AmbiguousDates,
+                format!(
+                    "{}: the dates do not show which number is the day and which the month, as in {}",
+                    sheet.label,
+                    sheet.cite(row, role)
+                ),
+                "Say which comes first, with --time-format day-first, month-first or year-first.",
+            )),
+            _ => Ok(ranked[0].1),
+        }
+    }
+
+    fn stamp(&self, cell: &str) -> Option<Stamp> {
+        let Some(pattern) = &self.pattern else { return stamp::parse(cell) };
+        let Ok(parts) = jiff::fmt::strtime::parse(pattern, cell) else {
+            // Another column may be written more plainly, but the pattern alone can say which number is the day.
+            return stamp::parse(cell).filter(|stamp| !matches!(stamp.day, Some(Day::Open { .. })));
+        };
+        if let Some(instant) = parts.timestamp() {
+            return Some(stamp::of_seconds(instant.as_second() as f64, Some(0)));
+        }
+        let time = parts.hour().and(parts.to_time().ok()).map(|time| time.duration_since(Time::MIN).as_secs_f64());
+        Some(Stamp { day: parts.to_date().ok().map(Day::Known), time, offset: parts.offset().map(Offset::seconds) })
+    }
+
+    fn moment(&self, stamp: Stamp) -> Option<Moment> {
+        let date = stamp.day?.date(self.order).filter(|date| YEARS.contains(&date.year()))?;
+        let wall = date.duration_since(jiff::civil::date(1970, 1, 1)).as_secs_f64() + stamp.time.unwrap_or(0.0);
+        let (instant, offset) = match (stamp.offset, &self.zone) {
+            (stated, None) => (wall - f64::from(stated.unwrap_or(0)), stated.unwrap_or(0)),
+            (stated, Some(zone)) => {
+                let instant = match stated {
+                    Some(offset) => wall - f64::from(offset),
+                    None => zone.to_timestamp(civil(wall)).ok()?.as_second() as f64 + wall.fract(),
+                };
+                (instant, zone.to_offset(jiff::Timestamp::from_second(instant as i64).ok()?).seconds())
+            }
+        };
+        Some(Moment { instant, offset, is_timed: stamp.time.is_some() && !self.dates_only })
+    }
+
+    pub fn call(&self, sheet: &Sheet, row: usize) -> Option<Moment> {
+        let day = sheet.value(row, Role::CallDate, |cell| self.stamp(cell)?.day);
+        let called = sheet.value(row, Role::Call, |cell| {
+            let stamp = self.stamp(cell)?;
+            self.moment(Stamp { day: day.or(stamp.day), ..stamp })
+        });
+        called.or_else(|| self.moment(Stamp { day, ..Stamp::default() }))
+    }
+
+    /// The instant of something that follows a call. A time with no date is the one nearest to the call.
+    pub fn later(&self, sheet: &Sheet, row: usize, role: Role, call: Option<Moment>) -> Option<f64> {
+        let instant = sheet.value(row, role, |cell| {
+            let stamp = self.stamp(cell)?;
+            let time = stamp.time?;
+            if stamp.day.is_some() {
+                return self.moment(stamp).map(|moment| Some(moment.instant));
+            }
+            Some(call.map(|call| call.instant + (time - call.wall() + DAY / 2.0).rem_euclid(DAY) - DAY / 2.0))
+        });
+        instant.flatten()
+    }
+}

@@ -1,0 +1,237 @@
+//! Judges a layout by a response standard.
+
+mod forces;
+mod reach;
+
+use super::scene::{Layout, Scene};
+use super::{Outcome, stations};
+use crate::assess::standard::{Force, Ground, Judgement, Measure, Need, Standard, verdict};
+use crate::demand::log::Clock;
+use crate::error::{Caution, Code, Error, Result};
+use crate::input::standard::{PRESETS, preset_text, read_standard};
+use crate::layer::Layer;
+use crate::output::standard::{self as output, Compliance, Response};
+use crate::progress::Journal;
+use crate::text::{choose_from, percent, some_of};
+use crate::units::{Limit, Unit};
+use reach::Routes;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+use std::path::Path;
+
+/// The seconds that are assumed where neither the user nor the standard gives any.
+const DEFAULT_TURNOUT: f64 = 80.0;
+const DEFAULT_CALL_HANDLING: f64 = 60.0;
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default, rename_all = "kebab-case")]
+pub struct StandardOptions {
+    /// A preset's name, or a path.
+    pub standard: Option<String>,
+    pub crew: Option<f64>,
+    pub crew_field: Option<String>,
+    pub units: Option<f64>,
+    pub units_field: Option<String>,
+    pub vehicle_field: Vec<String>,
+    pub call_handling: Option<f64>,
+    pub matrix_unit: Option<Limit>,
+}
+
+/// A preset's file, to edit.
+pub fn preset(name: &str) -> Result<Outcome> {
+    let known = || choose_from(name, &PRESETS.map(|preset| preset.0));
+    let text = preset_text(name).ok_or_else(|| Error::argument(format!("{name} is no known standard"), known()))?;
+    Ok(Outcome { text: text.into(), json: text.into() })
+}
+
+/// A standard, ready to judge any stations of one scene.
+pub(super) struct Assessor<'a> {
+    pub standard: Standard,
+    zones: BTreeMap<String, Vec<usize>>,
+    routes: Routes<'a>,
+    /// The times that a rule needs and nothing gave.
+    assumed: Vec<String>,
+}
+
+impl StandardOptions {
+    /// The files that it reads.
+    pub(super) fn files(&self) -> Vec<&Path> {
+        self.standard.iter().filter(|name| preset_text(name).is_none()).map(Path::new).collect()
+    }
+
+    /// None where no standard is named.
+    pub(super) fn assessor<'a>(&self, scene: &'a Scene<'a>, journal: &Journal) -> Result<Option<Assessor<'a>>> {
+        let Some(name) = &self.standard else { return Ok(None) };
+        let (standard, analysis) = (read_standard(name, journal)?, scene.analysis);
+        if analysis.costs.matrix.is_some()
+            && !matches!(self.matrix_unit, Some(Limit::Seconds(0.001..) | Limit::Metres(0.001..)))
+        {
+            let remedy = "Say what one unit of it is, as in --matrix-unit 1s, 1min or 1km.";
+            return Err(Error::argument("--standard has limits with units, and a --matrix has none", remedy));
+        }
+        let has_turnouts = analysis.service.turnout.is_some() || analysis.service.turnout_field.is_some();
+        let routes = Routes {
+            scene,
+            turnouts: has_turnouts.then(|| stations::turnouts(&scene.study, analysis, journal)).transpose()?,
+            assumed_turnout: standard.turnout.unwrap_or(DEFAULT_TURNOUT),
+            call_handling: self.call_handling.or(standard.call_handling).unwrap_or(DEFAULT_CALL_HANDLING),
+            matrix_unit: self.matrix_unit,
+        };
+        let stages = [
+            (Clock::Dispatch, has_turnouts, routes.assumed_turnout, "turnout (--turnout or --turnout-field)"),
+            (Clock::Call, self.call_handling.is_some(), routes.call_handling, "call handling (--call-handling)"),
+        ];
+        let is_needed = |stage: Clock| {
+            routes.counted() < stage
+                && standard.rules.iter().any(|rule| matches!(rule.measure, Measure::Time(clock) if clock >= stage))
+        };
+        let assumed = stages.iter().filter(|(stage, is_given, ..)| is_needed(*stage) && !is_given);
+        let assumed =
+            assumed.map(|(.., seconds, what)| format!("{} of {what}", Unit::Seconds.show(*seconds))).collect();
+        let zones = zones(&standard, scene, journal)?;
+        Ok(Some(Assessor { standard, zones, routes, assumed }))
+    }
+
+    /// Refuses, before any search, a standard that the study has too little data for.
+    pub(super) fn check(&self, scene: &Scene, journal: &Journal) -> Result<()> {
+        let Some(assessor) = self.assessor(scene, journal)? else { return Ok(()) };
+        // What can be judged does not depend on the layout, so one site will tell.
+        let (forces, _) = self.forces(&assessor.standard, &scene.study, &[0][..scene.study.sites().len().min(1)])?;
+        let findings = assessor.ground().judge(&assessor.standard, &forces).findings;
+        match findings.iter().rfind(|finding| finding.binding).and_then(|finding| finding.reason.as_ref()) {
+            Some(reason) if findings.iter().all(|finding| finding.passed.is_none()) => {
+                let cause = format!("no rule of {} can be judged: {reason}", assessor.standard.name);
+                Err(Error::new(Code::MissingInput, cause, "Give what it lacks, or choose another --standard."))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// None where no standard is named.
+    pub(super) fn judge(
+        &self,
+        scene: &Scene,
+        layout: &Layout,
+        with_layers: bool,
+        journal: &Journal,
+    ) -> Result<Option<(Compliance, Vec<Layer>)>> {
+        let Some(assessor) = self.assessor(scene, journal)? else { return Ok(None) };
+        let (standard, today) = (&assessor.standard, Vec::from_iter(0..scene.study.existing()));
+        let (forces, assumed) = self.forces(standard, &scene.study, &layout.open)?;
+        let (mut compliance, met) = assessor.assess(&forces, assumed, journal);
+        if !today.is_empty() && today != layout.open {
+            let before = assessor.ground().judge(standard, &self.forces(standard, &scene.study, &today)?.0);
+            compliance
+                .rules
+                .iter_mut()
+                .zip(before.findings)
+                .for_each(|(now, before)| now.baseline_share = before.share);
+        }
+        let layers = with_layers.then(|| output::layer(&scene.study.demand.rows, &assessor.responses(&forces, &met)));
+        Ok(Some((compliance, layers.into_iter().collect())))
+    }
+}
+
+/// The demand's zones, if it has any. Rules for zones must find some of theirs.
+fn zones(standard: &Standard, scene: &Scene, journal: &Journal) -> Result<BTreeMap<String, Vec<usize>>> {
+    let wanted: Vec<&String> = standard.rules.iter().filter_map(|rule| rule.zone.as_ref()).collect();
+    let options = &scene.analysis.zones;
+    let zones = if options.is_given() { options.of_demand("--standard", scene, journal)? } else { BTreeMap::new() };
+    let ruled =
+        zones.iter().filter(|zone| standard.rules.iter().any(|rule| rule.is_for(zone.0))).flat_map(|zone| zone.1);
+    let mut is_ruled = vec![false; scene.weights.len()];
+    ruled.for_each(|&point| is_ruled[point] = true);
+    let weight =
+        |ruled: bool| scene.weights.iter().zip(&is_ruled).filter(|it| *it.1 == ruled).map(|it| it.0).sum::<f64>();
+    if !wanted.is_empty() && weight(true) == 0.0 {
+        let has = if zones.is_empty() { "no zones".into() } else { format!("the zones {}", some_of(zones.keys())) };
+        return Err(Error::new(
+            Code::MissingInput,
+            format!("{} has rules for the zones {}, and the demand has {has}", standard.name, some_of(wanted)),
+            "Give a --zone-field, of the demand or of --zones, that holds those names.",
+        ));
+    } else if wanted.len() == standard.rules.len() && weight(false) > 0.0 {
+        let share = percent(weight(false) / (weight(true) + weight(false)));
+        let message =
+            format!("{share} of the demand is in no zone that {} has a rule for, and was not judged.", standard.name);
+        journal.warn(Caution::CheckStandard, message);
+    }
+    Ok(zones)
+}
+
+impl Assessor<'_> {
+    fn ground(&self) -> Ground<'_> {
+        Ground { weights: &self.routes.scene.weights, zones: &self.zones, reach: &self.routes }
+    }
+
+    /// The clock of the points' own times: that of the rules on crew, else of any rule on time.
+    fn clock(&self) -> Clock {
+        let timed = self.standard.rules.iter().filter_map(|rule| match rule.measure {
+            Measure::Time(clock) => Some((rule.need.crew, clock)),
+            _ => None,
+        });
+        timed.max().map_or(Clock::Travel, |rule| rule.1).max(self.routes.counted())
+    }
+
+    /// How some forces fare, and for each rule whether each point meets it. `assumed` is what was guessed of the forces.
+    pub fn assess(
+        &self,
+        forces: &[Force],
+        assumed: Vec<String>,
+        journal: &Journal,
+    ) -> (Compliance, Vec<Vec<Option<bool>>>) {
+        let Judgement { findings, met } = self.ground().judge(&self.standard, forces);
+        let (name, assumed) = (self.standard.name.clone(), [assumed, self.assumed.clone()].concat());
+        if !assumed.is_empty() {
+            journal.warn(Caution::CheckStandard, format!("The verdict on {name} assumes {}.", assumed.join("; ")));
+        }
+        for (finding, reason) in findings.iter().filter_map(|it| Some((it, it.reason.as_ref().filter(|_| it.binding)?)))
+        {
+            journal.warn(Caution::CheckStandard, format!("The rule '{}' was not judged: {reason}.", finding.rule));
+        }
+        let is_preset = self.routes.scene.analysis.standard.standard.as_deref().and_then(preset_text).is_some();
+        let counts_crew = self.standard.rules.iter().any(|rule| rule.need.crew > 0);
+        (
+            Compliance {
+                name,
+                is_preset,
+                counts_crew,
+                passed: verdict(&findings),
+                clock: self.clock(),
+                assumed,
+                rules: findings,
+            },
+            met,
+        )
+    }
+
+    /// Each point's own times, and the rules that it misses.
+    fn responses(&self, forces: &[Force], met: &[Vec<Option<bool>>]) -> Vec<Response<'_>> {
+        let (ground, rules) = (self.ground(), &self.standard.rules);
+        let times = |units: u16, crew: u16| {
+            let gathered = ground.gather(Measure::Time(self.clock()), &Need { units, crew, vehicle: None }, forces);
+            gathered.unwrap_or_else(|_| vec![None; ground.weights.len()])
+        };
+        let mut responses: Vec<Response> = times(1, 0)
+            .into_iter()
+            .zip(times(2, 0))
+            .map(|(first, second)| Response { first, second, ..Response::default() })
+            .collect();
+        for (zone, points) in self.zones.iter().rev() {
+            points.iter().for_each(|&point| responses[point].zone = zone);
+        }
+        for (rule, met) in rules.iter().zip(met) {
+            let gathered = (rule.need.crew > 0).then(|| times(0, rule.need.crew));
+            let points = if rule.zone.is_some() { ground.points_under(rule) } else { (0..responses.len()).collect() };
+            for point in points {
+                let response = &mut responses[point];
+                if let Some(gathered) = gathered.as_ref().filter(|_| Some(rule.need.crew) > response.crew) {
+                    (response.crew, response.full) = (Some(rule.need.crew), gathered[point]);
+                }
+                response.is_judged |= met[point].is_some();
+                response.missed.extend((met[point] == Some(false)).then_some(&*rule.name));
+            }
+        }
+        responses
+    }
+}

@@ -1,0 +1,100 @@
+//! A scene's costs in the terms of a standard's rules, whatever the scene itself is costed in.
+
+use crate::assess::standard::{Measure, Reach};
+use crate::demand::log::Clock;
+use crate::matrix::{Arrival, Arrivals};
+use crate::network::{Origin, Travel};
+use crate::pipeline::costs::Source;
+use crate::pipeline::scene::Scene;
+use crate::units::{Limit, Unit};
+
+pub struct Routes<'a> {
+    pub scene: &'a Scene<'a>,
+    /// Each site's turnout in the scene's own unit; None if the user gave none.
+    pub turnouts: Option<Vec<f64>>,
+    /// In seconds.
+    pub assumed_turnout: f64,
+    pub call_handling: f64,
+    /// What one unit of a matrix is.
+    pub matrix_unit: Option<Limit>,
+}
+
+impl Routes<'_> {
+    /// How much of a response the scene's times hold already.
+    pub fn counted(&self) -> Clock {
+        self.scene.analysis.costs.formula().map_or(Clock::Travel, |formula| formula.clock)
+    }
+
+    /// The seconds that pass on a clock before a site's own time starts.
+    fn delay(&self, site: usize, clock: Clock) -> f64 {
+        let stages =
+            [(Clock::Dispatch, self.turnout(site).unwrap_or(self.assumed_turnout)), (Clock::Call, self.call_handling)];
+        stages.iter().filter(|(stage, _)| self.counted() < *stage && *stage <= clock).map(|stage| stage.1).sum()
+    }
+}
+
+impl Reach for Routes<'_> {
+    fn turnout(&self, site: usize) -> Option<f64> {
+        let costs = &self.scene.analysis.costs;
+        let per_unit = match (costs.unit(), self.matrix_unit) {
+            (Unit::Seconds, _) => 1.0,
+            (Unit::Metres, _) => costs.measured_in(Unit::Seconds).per_metre(costs.speed),
+            (Unit::Cost, Some(Limit::Seconds(seconds))) => seconds,
+            (Unit::Cost, _) => return None,
+        };
+        Some(self.turnouts.as_ref()?[site] * per_unit)
+    }
+
+    fn arrivals(&self, measure: Measure, sites: &[usize], depth: usize) -> Result<Arrivals, String> {
+        let clock = if let Measure::Time(clock) = measure { Some(clock) } else { None };
+        if clock.is_some_and(|clock| clock < self.counted()) {
+            return Err("the --time-model counts more than the rule does; calibrate with --clock travel".into());
+        }
+        let delay = |site: usize| clock.map_or(0.0, |clock| self.delay(site, clock));
+        let options = self.scene.analysis.costs.measured_in(if clock.is_some() { Unit::Seconds } else { Unit::Metres });
+        let mut arrivals = Arrivals::new(self.scene.weights.len(), depth);
+        let mut offer = |site: usize, point: usize, cost: f64| {
+            arrivals.offer(point, Arrival { site: site as u32, cost: cost + delay(site), estimated: false });
+        };
+        match &self.scene.costs.source {
+            Source::Mapped(map) => {
+                let origin =
+                    |(origin, site): (&Origin, usize)| Origin { delay: options.fixed() + delay(site), ..*origin };
+                if let Some(snapper) = map.snapper {
+                    let origins: Vec<Origin> = map.origins.iter().zip(0..).map(origin).collect();
+                    return Ok(Travel::on_roads(snapper.network, options.pricing()).arrivals(
+                        &origins,
+                        sites,
+                        &map.demand,
+                        depth,
+                    ));
+                }
+                for &site in sites {
+                    let metres =
+                        map.travel.arrivals(&[Origin { delay: 0.0, ..map.origins[site] }], &[0], &map.demand, 1);
+                    for point in 0..map.demand.len() {
+                        metres
+                            .at(point)
+                            .iter()
+                            .for_each(|it| offer(site, point, it.cost * options.per_metre(options.speed)));
+                    }
+                }
+            }
+            Source::Given { columns, .. } => {
+                let ((Some(Limit::Seconds(scale)), Some(_)) | (Some(Limit::Metres(scale)), None)) =
+                    (self.matrix_unit, clock)
+                else {
+                    return Err(format!(
+                        "the --matrix holds no {}",
+                        if clock.is_some() { "times" } else { "distances" }
+                    ));
+                };
+                for &site in sites {
+                    let turnout = self.turnouts.as_ref().map_or(0.0, |turnouts| turnouts[site]);
+                    columns[site].iter().for_each(|(point, cost)| offer(site, point, (cost - turnout) * scale));
+                }
+            }
+        }
+        Ok(arrivals)
+    }
+}
