@@ -12,21 +12,21 @@ use rayon::prelude::*;
 /// The open sites, and whom they serve.
 type Scenario<'a> = (&'a [usize], &'a Service);
 
-/// From today's stations, if there are any, and the plan's.
-pub fn areas(scene: &Scene, map: &Mapped, scenarios: [Option<Scenario>; 2], journal: &Journal) -> [Layer; 2] {
+/// The land that some open sites may serve.
+pub fn mesh(scene: &Scene, map: &Mapped, open: impl Iterator<Item = usize>) -> Mesh {
     let extent = match map.snapper {
         Some(snapper) => Extent::Roads(snapper),
-        None => {
-            let sites = scenarios
-                .iter()
-                .flatten()
-                .flat_map(|scenario| scenario.0)
-                .map(|&site| map.origins[site].position.at)
-                .collect();
-            Extent::Open { sites, reach: scene.bands.iter().copied().fold(0.0, f64::max) }
-        }
+        None => Extent::Open {
+            sites: open.map(|site| map.origins[site].position.at).collect(),
+            reach: scene.bands.iter().copied().fold(0.0, f64::max),
+        },
     };
-    let mesh = Mesh::new(&extent, &map.demand, scene.study.boundary.as_ref());
+    Mesh::new(&extent, &map.demand, scene.study.boundary.as_ref())
+}
+
+/// From today's stations, if there are any, and the plan's.
+pub fn areas(scene: &Scene, map: &Mapped, scenarios: [Option<Scenario>; 2], journal: &Journal) -> [Layer; 2] {
+    let mesh = mesh(scene, map, scenarios.iter().flatten().flat_map(|scenario| scenario.0).copied());
     journal.advance(0.5);
     let firsts = |scenario: Option<Scenario>| scenario.map(|scenario| first_due(scene, map, &mesh, scenario));
     let (before, after) = rayon::join(|| firsts(scenarios[0]), || firsts(scenarios[1]).unwrap_or_default());

@@ -41,17 +41,22 @@ pub fn list(store: &StoreOptions) -> Result<Outcome> {
     for run in view(store, |view| view.runs())? {
         let record = record_of(&run)?;
         let (json, version) = (record.as_json()?, record.head().network_version);
+        // A fleet's `objective` is its value.
+        let (objective, value) = match json.get("objective_name") {
+            Some(name) => (name, &json["objective"]),
+            None => (&json["objective"], &json["plan"]["value"]),
+        };
         listed.push(json!({
             "id": run.id,
             "created": run.created,
             "command": run.command,
             "network_version": version,
-            "objective": json["objective"],
+            "objective": objective,
             "status": json["status"],
-            "value": json["plan"]["value"],
+            "value": value,
             "unit": json["unit"],
         }));
-        let [objective, status] = ["objective", "status"].map(|key| json[key].as_str().unwrap_or("–").to_owned());
+        let [objective, status] = [objective, &json["status"]].map(|name| name.as_str().unwrap_or("–").to_owned());
         let network = version.map_or("–".into(), |number| number.to_string());
         rows.push(vec![run.id.to_string(), run.created, network, objective, status, record.headline()]);
     }

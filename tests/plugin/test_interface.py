@@ -10,7 +10,7 @@ from support.program import firesite
 
 # The plugin sets these itself, or they mean nothing in a dialog.
 NOT_IN_A_DIALOG = {"help", "version", "json", "progress"}
-NOT_ALGORITHMS = {"runs", "sample", "profile", "completions", "help"}
+NOT_ALGORITHMS = {"runs", "sample", "profile", "standard", "completions", "help"}
 # Parameters that are another way to give a flag.
 SECOND_WIDGETS = {"CONNECTION", "DEMAND_RASTER"}
 

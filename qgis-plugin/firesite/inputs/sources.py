@@ -36,10 +36,10 @@ def add_source(flag: str, name: str, form: Form, call: Call) -> None:
     path = text.partition("|")[0]
     call.protect(path)
 
-    if flag == "roads" and path.lower().endswith(".pbf"):
+    if flag == "roads" and path.lower().endswith((".pbf", ".osm")):
         if is_part or "|subset=" in text:
             raise QgsProcessingException(
-                "An OSM PBF file is read whole, so its layer's filter or selection cannot apply. "
+                "An OSM extract is read whole, so its layer's filter or selection cannot apply. "
                 "Clear it, and give a boundary to limit the study area."
             )
         call.add(flag, path)

@@ -57,7 +57,6 @@ fn sheet(run: Run, view: &View, scenarios: &[&str]) -> Value {
         });
         (scenario.to_owned(), widest_first.collect::<Value>())
     });
-    let metres = round_up(view.metres_per_unit * WIDTH / 10.0);
     let [streets, main_roads] = roads(run.network, view);
     json!({
         "height": view.height,
@@ -68,8 +67,14 @@ fn sheet(run: Run, view: &View, scenarios: &[&str]) -> Value {
         "street_width": (16.0 / view.metres_per_unit).clamp(0.7, 7.0),
         "dots": dots(run, view),
         "stations": stations(run, view),
-        "scale": { "length": (metres / view.metres_per_unit).round(), "label": Unit::Metres.show(metres) },
+        "scale": scale(view),
     })
+}
+
+/// A scale bar of a round length.
+pub fn scale(view: &View) -> Value {
+    let metres = round_up(view.metres_per_unit * WIDTH / 10.0);
+    json!({ "length": (metres / view.metres_per_unit).round(), "label": Unit::Metres.show(metres) })
 }
 
 /// The streets, and the main roads: those faster than most.
