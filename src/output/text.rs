@@ -46,7 +46,6 @@ pub fn verdict(summary: &Summary) -> Option<String> {
     })
 }
 
-<<<<<<< ours
 fn aim(objective: &str) -> String {
     match objective {
         "mean" => "the lowest mean".into(),
@@ -57,11 +56,6 @@ fn aim(objective: &str) -> String {
         "backup" | "gradual" | "expected" => format!("{objective} coverage"),
         other => format!("the objective '{other}'"),
     }
-=======
-/// A gap, rounded up so that the claim stays true.
-pub fn percent_up(gap: f64) -> String {
-    format!("{}%", amount((gap * 10_000.0).ceil().max(1.0) / 100.0))
->>>>>>> theirs
 }
 
 /// An objective as the heading of a column or an axis.
@@ -109,7 +103,7 @@ pub fn show_values(summary: &Summary, values: &[f64]) -> Vec<String> {
 }
 
 /// A gap, rounded up so that the claim stays true.
-fn percent_up(gap: f64) -> String {
+pub fn percent_up(gap: f64) -> String {
     format!("{}%", amount((gap * 10_000.0).ceil().max(1.0) / 100.0))
 }
 
