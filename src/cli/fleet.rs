@@ -1,14 +1,96 @@
 //! `firesite fleet`
 
-use crate::error::{Error, Result};
-use crate::pipeline::{Outcome, StoreOptions};
+use super::cost_flags::CostFlags;
+use super::flags::OutputFlags;
+use super::input_flags::InputFlags;
+use super::standard_flags::{StandardFlags, ZoneFlags};
+use super::values::{duration, one_of, whole};
+use crate::error::Result;
+use crate::pipeline::fleet::{FleetObjective, FleetOptions, PlanRun, WeightList, fleet};
+use crate::pipeline::{Analysis, Goal, Outcome, ServiceOptions, Source, StoreOptions};
 use crate::progress::Journal;
+use crate::units::Limit;
+use std::path::PathBuf;
 
 #[derive(clap::Args)]
-pub struct Arguments {}
+#[command(next_help_heading = "Fleet")]
+pub struct Arguments {
+    /// The shifts, the vehicles and their rules, as TOML; `firesite sample` writes one
+    #[arg(long, value_name = "FILE")]
+    fleet: PathBuf,
+    /// The New York study's score, or the least need-weighted time to the nearest vehicle of each type
+    #[arg(long, default_value = "importance", value_name = "NAME", value_parser = one_of::<FleetObjective>())]
+    objective: FleetObjective,
+    /// What each counts for in the importance; give it again to compare several sets [default: 0.35,0.3,0.35]
+    #[arg(long, value_name = "DENSITY,NEED,DISTANCE")]
+    weights: Vec<WeightList>,
+    /// Today's allocation, to compare with: a table of station, type, count and, if they differ, shift
+    #[arg(long, value_name = "SRC")]
+    today: Option<Source>,
+    /// Use the stations of this stored run, or of the latest plan, in place of today's
+    #[arg(long, value_name = "RUN|latest")]
+    plan: Option<PlanRun>,
+    /// The vehicles that a station has room for, where its capacity field does not say [default: any number]
+    #[arg(long, value_name = "N", value_parser = whole(0..=100_000))]
+    capacity: Option<usize>,
+    /// Costs between stations, for spacing and transfers, in the form of a --matrix [default: by the roads]
+    #[arg(long, value_name = "FILE")]
+    station_matrix: Option<PathBuf>,
+    /// The bands in which to report each type's coverage [default: 4min,8min,10min]
+    #[arg(long, value_name = "LIMIT,…", value_delimiter = ',')]
+    within: Vec<Limit>,
+    /// The time before a vehicle leaves, added to every response, where no --turnout-field says
+    #[arg(long, value_name = "LIMIT")]
+    turnout: Option<Limit>,
+    /// The stations' field that holds that time, in seconds
+    #[arg(long, value_name = "FIELD")]
+    turnout_field: Option<String>,
+    /// The most time to search for, for each set of weights
+    #[arg(long, default_value = "120", value_name = "SECONDS", value_parser = duration)]
+    time_limit: f64,
+    #[command(flatten)]
+    outputs: OutputFlags,
+    /// A credit for your own data, to print in the report
+    #[arg(long, value_name = "TEXT")]
+    credit: Vec<String>,
+    #[command(flatten)]
+    zones: ZoneFlags,
+    #[command(flatten)]
+    standard: StandardFlags,
+    #[command(flatten)]
+    inputs: InputFlags,
+    #[command(flatten)]
+    costs: CostFlags,
+}
 
 impl Arguments {
-    pub fn run(self, _: &StoreOptions, _: &Journal) -> Result<Outcome> {
-        Err(Error::internal("unfinished"))
+    pub fn run(self, store: &StoreOptions, journal: &Journal) -> Result<Outcome> {
+        let Arguments { objective, weights, today, plan, capacity, station_matrix, time_limit, .. } = self;
+        let analysis = Analysis {
+            goal: Goal { within: self.within, ..Goal::default() },
+            service: ServiceOptions {
+                turnout: self.turnout,
+                turnout_field: self.turnout_field,
+                ..ServiceOptions::default()
+            },
+            outputs: self.outputs.into(),
+            credit: self.credit,
+            zones: self.zones.into(),
+            standard: self.standard.into(),
+            inputs: self.inputs.into(),
+            costs: self.costs.into(),
+        };
+        let options = FleetOptions {
+            analysis,
+            objective,
+            fleet: self.fleet,
+            weights,
+            station_matrix,
+            today,
+            plan,
+            capacity,
+            time_limit,
+        };
+        fleet(&options, store, journal)
     }
 }

@@ -1,0 +1,170 @@
+//! From the fleet file and the scene to the solver's numbers.
+
+use super::need::Sources;
+use super::options::{FleetObjective, FleetOptions};
+use super::{sites, today};
+use crate::error::{Caution, Code, Error, Result};
+use crate::fleet::{Deployment, Problem, Station, Trip, Vehicle, derived_reach};
+use crate::input::fleet::{FleetFile, Span, VehicleType};
+use crate::memory;
+use crate::pipeline::load::Loaded;
+use crate::pipeline::scene::Scene;
+use crate::progress::{Journal, Stage};
+use crate::text::{count, some_of};
+use crate::units::Limit;
+
+pub struct Question<'a> {
+    pub file: &'a FleetFile,
+    pub problem: Problem,
+    /// The scene's site for each of the problem's stations.
+    pub open: Vec<usize>,
+    /// False on a matrix with no costs between stations, where every move counts as 1.
+    pub has_moves: bool,
+    pub defaults: Vec<String>,
+    today: Option<Vec<Deployment>>,
+    /// The same question of today's stations, where they are others.
+    former: Option<Problem>,
+}
+
+impl<'a> Question<'a> {
+    pub fn new(
+        options: &FleetOptions,
+        file: &'a FleetFile,
+        scene: &Scene,
+        open: Vec<usize>,
+        loaded: &Loaded,
+        journal: &Journal,
+    ) -> Result<Self> {
+        let study = &scene.study;
+        let mut defaults = Vec::new();
+        let is_scored = options.objective == FleetObjective::Importance || !options.weights.is_empty();
+        let sources = Sources { file, scene, loaded, journal };
+        let need = sources.need(&mut defaults)?;
+        let density = if is_scored { sources.density(&mut defaults)? } else { vec![0.0; scene.weights.len()] };
+        // What the scene says of loads has no bearing on vehicles, nor what it says of weights where none is used.
+        let uses_weights = defaults.iter().any(|default| default.contains("weight"));
+        let bears = |default: &&String| {
+            !default.contains("--capacity-field") && (uses_weights || !default.contains("--weight-field"))
+        };
+        defaults.splice(..0, study.defaults.iter().filter(bears).cloned());
+        let today = today::deployments(options, file, &study.stations, journal)?;
+        let capacities = sites::capacities(options, file, scene, &open)?;
+        if capacities.iter().all(Option::is_none) {
+            defaults.push("a station has room for any number of vehicles, as none has a capacity.".into());
+        }
+
+        journal.enter(Stage::Matrix);
+        let existing: Vec<usize> = (0..study.existing()).collect();
+        let former = (today.is_some() && existing != open).then_some(existing);
+        let (trips, places) = (trips(scene, journal)?, study.sites());
+        let stations_at = |sites: &[usize]| {
+            let moves = sites::moves(options.station_matrix.as_deref(), scene, sites, journal)?;
+            let stations = sites.iter().enumerate().map(|(index, &site)| Station {
+                id: places[site].id.clone(),
+                capacity: capacities[site],
+                trips: trips[site].clone(),
+                moves: match &moves {
+                    Some(moves) => moves[index].clone(),
+                    None => sites.iter().map(|&other| f64::from(other != site)).collect(),
+                },
+            });
+            Ok::<_, Error>((stations.collect::<Vec<_>>(), moves.is_some()))
+        };
+        let (stations, has_moves) = stations_at(&open)?;
+        let vehicles = file.types.iter().map(|kind| vehicle(kind, &stations, scene, journal)).collect::<Result<_>>()?;
+        let mut problem = Problem {
+            shifts: file.shifts.clone(),
+            vehicles,
+            stations: Vec::new(),
+            places: study.demand.rows.iter().map(|place| place.id.clone()).collect(),
+            density,
+            need,
+            min_per_station: file.min_per_station,
+            mixed_stations: file.mixed_stations,
+        };
+        let former = former.map(|sites| stations_at(&sites)).transpose()?;
+        let former = former.map(|(stations, _)| Problem { stations, ..problem.clone() });
+        problem.stations = stations;
+        if !has_moves {
+            do_without_moves(&problem, journal)?;
+        }
+        warn_of_idle_reaches(&problem, journal);
+        Ok(Question { file, problem, open, has_moves, defaults, today, former })
+    }
+
+    /// Today's deployments, with the problem whose stations they stand in.
+    pub fn today(&self) -> Option<(&Problem, &[Deployment])> {
+        Some((self.former.as_ref().unwrap_or(&self.problem), self.today.as_ref()?))
+    }
+}
+
+/// From every site to every place. An estimate never displaces a route, so it is raised to the slowest one.
+fn trips(scene: &Scene, journal: &Journal) -> Result<Vec<Vec<Trip>>> {
+    let (sites, places) = (scene.study.sites().len(), scene.weights.len());
+    let what = format!("The costs from {} to {}", count(sites, "station"), count(places, "demand point"));
+    memory::require(56.0 * sites as f64 * places as f64, &what, "Sum the demand into cells with --cell-size.")?;
+    let (routes, estimates) = scene.costs.matrix(&[], 1, false, journal);
+    let mut slowest = vec![0.0_f64; places];
+    routes.iter().flat_map(|column| column.iter()).for_each(|(place, cost)| slowest[place] = slowest[place].max(cost));
+    let columns = routes.into_iter().zip(estimates).map(|(routes, estimates)| {
+        let mut trips = vec![Trip::None; places];
+        estimates.iter().for_each(|(place, cost)| trips[place] = Trip::Estimate(cost.max(slowest[place])));
+        routes.iter().for_each(|(place, cost)| trips[place] = Trip::Route(cost));
+        trips
+    });
+    Ok(columns.collect())
+}
+
+fn vehicle(kind: &VehicleType, stations: &[Station], scene: &Scene, journal: &Journal) -> Result<Vehicle> {
+    let cost = |key: &str, limit| match limit {
+        Limit::Bare(cost) => Ok(cost),
+        _ => scene.analysis.costs.convert(&format!("`{key}` of [vehicles.{}]", kind.name), limit, journal),
+    };
+    let reach = kind.reach.map_or_else(|| Ok(derived_reach(stations, kind.count)), |limit| cost("reach", limit))?;
+    let span = |key: &str, span: Option<Span>| match span {
+        None => Ok(None),
+        Some(Span::OfReach(share)) => Ok(Some(share * reach)),
+        Some(Span::Fixed(limit)) => cost(key, limit).map(Some),
+    };
+    Ok(Vehicle {
+        name: kind.name.clone(),
+        count: kind.count,
+        reach,
+        max_per_station: kind.max_per_station,
+        reach_everyone: kind.reach_everyone,
+        area_share: kind.area_share,
+        spacing: span("spacing", kind.spacing)?,
+        transfer_limit: span("transfer_limit", kind.transfer_limit)?,
+    })
+}
+
+/// Refuses a rule that cannot be measured without the costs between stations.
+fn do_without_moves(problem: &Problem, journal: &Journal) -> Result<()> {
+    let has_changes = problem.shifts.len() > 1;
+    for vehicle in &problem.vehicles {
+        let (rule, remedy) = match (vehicle.spacing, vehicle.transfer_limit) {
+            (Some(_), _) => ("spacing", "take the spacing out"),
+            (_, Some(_)) if has_changes => ("transfer limit", "set transfer_limit = false for each type"),
+            _ => continue,
+        };
+        let cause =
+            format!("the {rule} of '{}' needs the costs between stations, which a --matrix lacks", vehicle.name);
+        return Err(Error::new(Code::MissingInput, cause, format!("Give a --station-matrix, or {remedy}.")));
+    }
+    if has_changes {
+        let message = "With no --station-matrix, the transfers are the fewest, and may not be those of least travel.";
+        journal.warn(Caution::DoubtfulFleet, message);
+    }
+    Ok(())
+}
+
+/// A reach in the wrong unit would leave a type with no importance and its area shares with no effect.
+fn warn_of_idle_reaches(problem: &Problem, journal: &Journal) {
+    let trips = || problem.stations.iter().flat_map(|station| &station.trips);
+    let idle = problem.vehicles.iter().filter(|vehicle| !trips().any(|trip| trip.is_within(vehicle.reach)));
+    let idle = some_of(idle.map(|vehicle| &vehicle.name));
+    if !idle.is_empty() {
+        let message = format!("No place is within the reach of {idle} from any station. Check the reach and its unit.");
+        journal.warn(Caution::DoubtfulFleet, message);
+    }
+}

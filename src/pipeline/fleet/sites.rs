@@ -1,0 +1,158 @@
+//! The stations that get the vehicles, today's or a stored plan's, and what is known of them.
+
+use super::options::{FleetOptions, PlanRun};
+use crate::error::{Code, Error, Result};
+use crate::ground::LonLat;
+use crate::input::fleet::{FleetFile, whole_numbers};
+use crate::input::{Fields, read_matrix};
+use crate::matrix::Column;
+use crate::model::{Origin, Place};
+use crate::network::{self, Position};
+use crate::output::summary::{Site, SiteStatus, Summary};
+use crate::pipeline::costs::{Costs, Source};
+use crate::pipeline::load::Loaded;
+use crate::pipeline::options::StoreOptions;
+use crate::pipeline::scene::Scene;
+use crate::pipeline::{runs, snapping, stations};
+use crate::progress::Journal;
+use crate::text::some_of;
+use std::path::Path;
+
+/// A stored site within this many metres of one of the same id is that site.
+const SAME_PLACE: f64 = 25.0;
+
+/// The open sites of a stored plan.
+pub fn of_plan(PlanRun(id): PlanRun, store: &StoreOptions) -> Result<Vec<Site>> {
+    const LAYOUTS: [&str; 3] = ["plan", "evaluate", "replan"];
+    let mut store = store.require()?;
+    let empty = store.is_empty_error();
+    let mut view = store.read()?.ok_or(empty)?;
+    let run = if id.is_some() { Some(view.run(id)?) } else { view.latest_of(&["plan"])? };
+    let run = run.filter(|run| LAYOUTS.contains(&run.command.as_str())).ok_or_else(|| {
+        let cause = id.map_or("the store has no plan yet".into(), |id| format!("run {id} is no layout of stations"));
+        Error::new(
+            Code::NoSuchRun,
+            format!("--plan: {cause}"),
+            "Name a run of `firesite plan`; `firesite runs` lists them.",
+        )
+    })?;
+    let sites = runs::parse::<Summary>(&run)?.plan.sites;
+    // A neighbour's stations respond, but the vehicles are not theirs.
+    Ok(sites.into_iter().filter(|site| site.status != SiteStatus::Closed && !site.mutual_aid).collect())
+}
+
+/// The numbers of the sites that get vehicles, rising. A plan's new sites become the scene's candidates.
+pub fn open(planned: Option<&[Site]>, scene: &mut Scene, loaded: &Loaded, journal: &Journal) -> Result<Vec<usize>> {
+    let Some(planned) = planned else {
+        return match scene.study.existing() {
+            0 => Err(Error::new(
+                Code::MissingInput,
+                "there is no station to put vehicles in",
+                "Give --stations, or a stored --plan.",
+            )),
+            stations => Ok((0..stations).collect()),
+        };
+    };
+    if matches!(scene.costs.source, Source::Mapped(_)) {
+        add_to_map(planned, scene, loaded, journal)?;
+    }
+    let sites = scene.study.sites();
+    let find = |site: &Site| {
+        sites.iter().position(|place| is_same(site, place)).or_else(|| {
+            // It has been renamed, for sharing its id with a station elsewhere.
+            sites.iter().rposition(|place| place.at.is_some() && place.at == position(site))
+        })
+    };
+    let lost: Vec<&String> = planned.iter().filter(|site| find(site).is_none()).map(|site| &site.id).collect();
+    if !lost.is_empty() {
+        let cause = format!("--plan has stations that the roads or the matrix lack: {}", some_of(lost));
+        return Err(Error::new(Code::IdMismatch, cause, "Use the inputs that the plan was made on."));
+    }
+    let mut open: Vec<usize> = planned.iter().filter_map(find).collect();
+    open.sort_unstable();
+    Ok(open)
+}
+
+fn position(site: &Site) -> Option<LonLat> {
+    Some(LonLat::new(site.lon?, site.lat?))
+}
+
+fn is_same(site: &Site, place: &Place) -> bool {
+    site.id == place.id && position(site).zip(place.at).is_none_or(|(a, b)| a.distance(b) <= SAME_PLACE)
+}
+
+/// The new sites keep the fields of the stored candidates that they were chosen from.
+fn add_to_map(planned: &[Site], scene: &mut Scene, loaded: &Loaded, journal: &Journal) -> Result<()> {
+    let Source::Mapped(map) = &scene.costs.source else { return Ok(()) };
+    let (snapper, known) = (map.snapper, loaded.dataset.candidates.clone().unwrap_or_default());
+    let new = planned.iter().filter(|site| !scene.study.stations.rows.iter().any(|station| is_same(site, station)));
+    let rows = new.filter(|site| position(site).is_some()).map(|site| {
+        let listed = known.rows.iter().find(|place| place.at == position(site));
+        let values = listed.map(|place| place.values.clone()).unwrap_or_default();
+        Place { name: site.name.clone(), values, ..Place::new(&site.id, position(site)) }
+    });
+    let mut candidates = known.with_rows(rows.collect());
+    (candidates.label, candidates.origin) = ("the --plan".into(), Origin::Derived);
+    scene.study.set_candidates(candidates, journal);
+    let located = snapping::locate(&mut scene.study, &loaded.recipe.inputs, snapper, journal)?;
+    let source = Costs::on_map(&scene.analysis.costs, snapper, located);
+    scene.costs = Costs::new(source, &stations::turnouts(&scene.study, scene.analysis, journal)?, None);
+    Ok(())
+}
+
+/// The vehicles that each site has room for; None for no limit. Each `open` one has a limit, or none has.
+pub fn capacities(options: &FleetOptions, file: &FleetFile, scene: &Scene, open: &[usize]) -> Result<Vec<Option<u32>>> {
+    let flagged = options.analysis.inputs.capacity_field.as_deref().filter(|field| !field.is_empty());
+    let (flag, named) = match &file.capacity_field {
+        Some(field) => ("capacity_field", Some(field.as_str())),
+        None => ("--capacity-field", flagged),
+    };
+    let (study, field) = (&scene.study, named.unwrap_or("capacity"));
+    let uniform = options.capacity.map(|capacity| capacity as u32);
+    let layers = [&study.stations, &study.candidates];
+    if named.is_none() && !layers.iter().any(|layer| layer.has(field)) {
+        return Ok(vec![uniform; study.sites().len()]);
+    }
+    stations::from_field(study, (flag, field), ("--capacity", uniform.map(f64::from)), |site| open.contains(&site))?;
+    let mut capacities = Vec::new();
+    for layer in layers {
+        capacities.extend(if layer.has(field) {
+            whole_numbers(layer, flag, field)?
+        } else {
+            vec![None; layer.rows.len()]
+        });
+    }
+    Ok(capacities.into_iter().map(|capacity| capacity.or(uniform)).collect())
+}
+
+/// The cost from each of some sites to each; None on a matrix that comes with no `--station-matrix`.
+pub fn moves(path: Option<&Path>, scene: &Scene, sites: &[usize], journal: &Journal) -> Result<Option<Vec<Vec<f64>>>> {
+    let columns = match (&scene.costs.source, path) {
+        (_, Some(path)) => given_moves(path, scene, sites, journal)?,
+        (Source::Given { .. }, None) => return Ok(None),
+        (Source::Mapped(map), None) => {
+            let positions: Vec<Position> = sites.iter().map(|&site| map.origins[site].position).collect();
+            let origins: Vec<_> = positions.iter().map(|&position| network::Origin { position, delay: 0.0 }).collect();
+            map.travel.matrix(&origins, (&[], 1), &positions, &|_| {})
+        }
+    };
+    let dense = columns.iter().enumerate().map(|(from, column)| {
+        let mut costs = vec![f64::INFINITY; sites.len()];
+        column.iter().chain([(from, 0.0)]).for_each(|(to, cost)| costs[to] = cost);
+        costs
+    });
+    Ok(Some(dense.collect()))
+}
+
+fn given_moves(path: &Path, scene: &Scene, sites: &[usize], journal: &Journal) -> Result<Vec<Column>> {
+    let (matrix, places) = (read_matrix("--station-matrix", path, journal)?, scene.study.sites());
+    let ids: Vec<&String> = sites.iter().map(|&site| &places[site].id).collect();
+    let absent = some_of(ids.iter().filter(|id| !matrix.sites.contains(id) || !matrix.demand.contains(id)));
+    if !absent.is_empty() {
+        let cause = format!("{} has no trips from, or none to, the stations {absent}", matrix.label);
+        return Err(Error::new(Code::IdMismatch, cause, "Give every station a row and a column, under its own id."));
+    }
+    let ends: Vec<Option<usize>> = matrix.demand.iter().map(|to| ids.iter().position(|id| *id == to)).collect();
+    let columns = ids.iter().filter_map(|&id| Some(&matrix.columns[matrix.sites.iter().position(|from| from == id)?]));
+    Ok(columns.map(|column| column.iter().filter_map(|(to, cost)| Some((ends[to]?, cost))).collect()).collect())
+}

@@ -1,0 +1,40 @@
+//! Where the vehicles stand today.
+
+use super::options::FleetOptions;
+use crate::error::{Error, Result};
+use crate::fleet::Deployment;
+use crate::input::fleet::{FleetFile, Posting, read_allocation, whole_numbers};
+use crate::model::Places;
+use crate::progress::Journal;
+
+/// One deployment for each shift, over today's stations; None if it is not given.
+pub fn deployments(
+    options: &FleetOptions,
+    file: &FleetFile,
+    stations: &Places,
+    journal: &Journal,
+) -> Result<Option<Vec<Deployment>>> {
+    let mut deployments = vec![vec![vec![0; stations.rows.len()]; file.types.len()]; file.shifts.len()];
+    match (&options.today, &file.today_field) {
+        (None, None) => return Ok(None),
+        _ if stations.rows.is_empty() => {
+            return Err(Error::argument("today's allocation needs today's stations", "Give --stations."));
+        }
+        (Some(source), _) => {
+            let ids: Vec<&str> = stations.rows.iter().map(|station| station.id.as_str()).collect();
+            for Posting { shift, kind, station, count } in read_allocation(source, file, &ids, journal)? {
+                let shifts = deployments.iter_mut().enumerate().filter(|(at, _)| shift.is_none_or(|own| own == *at));
+                shifts.for_each(|(_, deployment)| deployment[kind][station] += count);
+            }
+        }
+        (None, Some(pattern)) => {
+            for (shift, deployment) in deployments.iter_mut().enumerate() {
+                for (kind, counts) in deployment.iter_mut().enumerate() {
+                    let cells = whole_numbers(stations, "today_field", &file.field(pattern, shift, kind))?;
+                    *counts = cells.into_iter().map(Option::unwrap_or_default).collect();
+                }
+            }
+        }
+    }
+    Ok(Some(deployments))
+}
