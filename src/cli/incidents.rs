@@ -1,14 +1,85 @@
 //! `firesite incidents`
 
-use crate::error::{Error, Result};
-use crate::pipeline::{Outcome, StoreOptions};
+use super::flags::OutputFlags;
+use super::input_flags::InputFlags;
+use super::values::{one_of, speed};
+use crate::error::Result;
+use crate::pipeline::incidents::{Basis, Clock, IncidentOptions, incidents};
+use crate::pipeline::{Access, CostOptions, Oneway, Outcome, Source, StoreOptions, ZoneOptions};
 use crate::progress::Journal;
+use crate::units::Limit;
 
 #[derive(clap::Args)]
-pub struct Arguments {}
+#[command(next_help_heading = "Analysis")]
+pub struct Arguments {
+    /// The time from the call within which a unit should arrive, where no --goal-field says [default: 7min]
+    #[arg(long, value_name = "TIME", value_parser = time)]
+    goal: Option<Limit>,
+    /// How long an incident lasts where the log does not say [default: the median of the others]
+    #[arg(long, value_name = "TIME", value_parser = time)]
+    busy_time: Option<Limit>,
+    /// The zones to audit, as polygons
+    #[arg(long, value_name = "SRC")]
+    zones: Option<Source>,
+    /// The field that names the zone: of --zones, or else of the log, or else of the demand
+    #[arg(long, value_name = "FIELD")]
+    zone_field: Option<String>,
+    /// A credit for your own data, to print in the report; OpenStreetMap's is added by itself
+    #[arg(long, value_name = "TEXT")]
+    credit: Vec<String>,
+    #[command(flatten)]
+    calibration: CalibrationFlags,
+    #[command(flatten)]
+    outputs: OutputFlags,
+    #[command(flatten)]
+    inputs: InputFlags,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Calibration")]
+struct CalibrationFlags {
+    /// What observed times are regressed on: road distance, or the time at the roads' speeds [default: distance]
+    #[arg(long, value_name = "BASIS", value_parser = one_of::<Basis>())]
+    calibrate_on: Option<Basis>,
+    /// Where the observed times start: when the unit leaves, when it is alerted, or at the call [default: call]
+    #[arg(long, value_parser = one_of::<Clock>())]
+    clock: Option<Clock>,
+    /// One speed for every road, for the uncalibrated times
+    #[arg(long, value_name = "KMH", value_parser = speed())]
+    speed: Option<f64>,
+    /// Whether the straight leg between a place and its road counts
+    #[arg(long, default_value = "count", value_name = "RULE", value_parser = one_of::<Access>())]
+    access: Access,
+    /// The speed on that leg [default: --speed, else 35]
+    #[arg(long, value_name = "KMH", value_parser = speed())]
+    access_speed: Option<f64>,
+    /// Whether one-ways bind
+    #[arg(long, default_value = "obey", value_name = "RULE", value_parser = one_of::<Oneway>())]
+    oneway: Oneway,
+}
+
+/// A bare 7 could as well be minutes, so the unit must be written.
+fn time(text: &str) -> std::result::Result<Limit, String> {
+    match text.parse()? {
+        limit @ Limit::Seconds(1.0..=1e6) => Ok(limit),
+        _ => Err("write a time above zero with its unit, such as 420s or 7min".into()),
+    }
+}
 
 impl Arguments {
-    pub fn run(self, _: &StoreOptions, _: &Journal) -> Result<Outcome> {
-        Err(Error::internal("unfinished"))
+    pub fn run(self, store: &StoreOptions, journal: &Journal) -> Result<Outcome> {
+        let CalibrationFlags { calibrate_on, clock, speed, access, access_speed, oneway } = self.calibration;
+        let options = IncidentOptions {
+            inputs: self.inputs.into(),
+            zones: ZoneOptions { zone_field: self.zone_field, zones: self.zones },
+            goal: self.goal,
+            busy_time: self.busy_time,
+            calibrate_on,
+            clock,
+            costs: CostOptions { speed, access, access_speed, oneway, ..CostOptions::default() },
+            credit: self.credit,
+            outputs: self.outputs.into(),
+        };
+        incidents(&options, store, journal)
     }
 }

@@ -94,10 +94,11 @@ enum Command {
     /// Print the OSM profile, to edit and pass to --profile
     Profile,
     /// Print a response standard, to edit and pass to --standard
-Standard {
-/// nfpa-1710, nfpa-1720, iso or agbf
-name: String },
-/// Print a shell's completion script
+    Standard {
+        /// nfpa-1710, nfpa-1720, iso or agbf
+        name: String,
+    },
+    /// Print a shell's completion script
     Completions { shell: clap_complete::Shell },
 }
 
@@ -159,7 +160,7 @@ fn dispatch(arguments: Arguments, line: &Line, journal: &Journal) -> Result<Outc
         Command::Report(report) => report.run(&store, journal),
         Command::Profile => Ok(Outcome { text: FIRE_ENGINE.into(), json: FIRE_ENGINE.into() }),
         Command::Standard { name } => crate::pipeline::standard::preset(&name),
-Command::Completions { shell } => {
+        Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "firesite", &mut script);
             let text = String::from_utf8_lossy(&script).into_owned();

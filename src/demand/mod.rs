@@ -1,16 +1,21 @@
 //! Where the demand is and what it weighs: cells, forecasts and blends, and the statistics of incidents.
 
+pub mod audit;
 mod boundary;
 pub mod calibrate;
 mod cells;
 mod grid;
 pub mod log;
+pub mod overlap;
+pub mod periods;
+pub mod responses;
 mod share;
+pub mod stats;
 mod thin;
 pub mod weights;
 
 pub use boundary::Region;
-pub use cells::{Tally, default_size};
+pub use cells::{Tally, default_size, size_for};
 pub use grid::{Cell, CellShape, Grid};
 pub use share::{area, cover};
 pub use thin::{Spread, nearest, nearness, position_id, thin};

@@ -35,7 +35,7 @@ pub fn resolve(analysis: &Analysis, mut store: Option<&mut Store>) -> Result<(An
     }
     if analysis.goal.busy == Some(Busy::Measured) {
         let (run, summary) = latest("--busy measured", store)?;
-        let busy = summary.busy_fraction().ok_or_else(|| {
+        let busy = summary.incidents.busy_fraction.ok_or_else(|| {
             let remedy = "Repeat it with the stations, and with --clear-time-field, --busy-time-field or --busy-time.";
             Error::new(Code::MissingInput, format!("--busy measured: run {run} measured no busy fraction"), remedy)
         })?;

@@ -22,7 +22,7 @@ const MOST_PIXELS: usize = 10_000;
 pub const MOST_CELLS: f64 = 1e6;
 const DEFAULT_FLOOR: f64 = 0.001;
 /// An incident in no polygon counts at the nearest demand point within this many metres.
-const NEAR_INCIDENT: f64 = 2000.0;
+pub const NEAR_INCIDENT: f64 = 2000.0;
 
 /// Where a factor of the blend comes from.
 #[derive(Clone, Copy, PartialEq)]

@@ -1,10 +1,66 @@
 """`firesite incidents`"""
 
+from ..parameters.kinds import POINTS, POLYGONS, Choice, Layer, Text, advanced
+from ..parameters.shared import COSTS, INCIDENTS, KEEPING, LAYERS, LOG_FIELDS, PLACES, ROADS
+from ..results.figures import Figure
+from ..results.layers import Result
 from .base import Command
 
 
 class Incidents(Command):
     command = "incidents"
-    title = "Incidents"
-    guide = []
-    rows = []
+    title = "Analyse incidents"
+    guide = [
+        "Analyses a dispatch log: when and where calls come, how quickly they are reached, and how busy each station "
+        "is. Only the <b>log</b> is needed. Its columns are known by their usual names; the run's log says which were "
+        "read, and others can be named under Advanced.",
+        "With <b>roads</b> and <b>stations</b> it also calibrates travel times. Give a <b>store</b>, and then "
+        "<i>calibrated</i> as the way that a route becomes a time in <i>Plan</i> or <i>Evaluate</i>.",
+        "<b>Reading the results</b>",
+        "Start with the <b>report</b>. Times in the layers are seconds from the call to the first arrival.",
+        "<b>Heat map</b> counts the incidents in cells. Switch on <b>Incidents</b> to see which missed their goal, and "
+        "<b>Zone audit</b> for the zones in which none did.",
+    ]
+    rows = [
+        INCIDENTS,
+        Text("goal", "Goal, from the call (default 7min)", "For the incidents that have no goal of their own."),
+        ROADS,
+        *PLACES,
+        Layer("zones", "Zones to audit", shapes=[POLYGONS]),
+        Text("zone-field", "Field that names the zone", "Of the zones, or else of the log, or else of the demand."),
+        *advanced(
+            Text("busy-time", "How long an incident lasts, where the log does not say", "Such as 45min."),
+            Choice(
+                "calibrate-on",
+                "Calibrate on (default distance)",
+                options={"distance": "the length of the route", "time": "the time at the roads' speeds"},
+            ),
+            Choice(
+                "clock",
+                "Calibrate on times from (default call)",
+                options={"call": "the call", "dispatch": "the alert", "travel": "the unit's leaving"},
+            ),
+        ),
+        *LOG_FIELDS,
+        *LAYERS,
+        *[row for row in COSTS if row.flag in ("speed", "access", "access-speed", "oneway")],
+        *KEEPING,
+    ]
+    results = [
+        Result("workloads", "Stations' workloads", POINTS),
+        Result("incidents", "Incidents", POINTS, is_shown=False),
+        Result("audit", "Zone audit", POLYGONS, is_shown=False),
+        Result("heat", "Heat map", POLYGONS),
+    ]
+    figures = [
+        Figure("COUNT", "Incidents", "incidents.count"),
+        Figure("MEDIAN", "Median response, s", "incidents.response.median"),
+        Figure("P90", "90th percentile of the responses, s", "incidents.response.p90"),
+        Figure("MET_GOAL", "Share that met the goal", "incidents.goal.share"),
+        Figure("BUSY", "Busy fraction", "incidents.busy_fraction"),
+        Figure("TIME_MODEL", "Calibrated time model", "calibration.time_model", is_text=True),
+        Figure("ERROR", "Mean error when calibrated, s", "calibration.held_out.calibrated.mean_absolute"),
+        Figure("UNCALIBRATED_ERROR", "Mean error at road speeds, s", "calibration.held_out.uncalibrated.mean_absolute"),
+        Figure("RUN_ID", "Stored run", "run_id"),
+    ]
+    has_report = True

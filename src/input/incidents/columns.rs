@@ -98,8 +98,8 @@ impl Role {
             Role::Busy => ("busytime actiontime timeontask servicetime committedtime", &DURATION_ENDINGS),
             Role::Goal => ("goal servicegoal responsegoal responsetimegoal target targettime", &DURATION_ENDINGS),
             Role::Location => (
-                "location caselocation incidentlocation point wkt geometry geom thegeom coordinates coords latlon \
-                 latlong latlng lonlat position",
+                "wkt geometry geom thegeom coordinates coords latlon latlong latlng lonlat point caselocation location \
+                 incidentlocation position",
                 &[""],
             ),
             Role::Lon => ("longitude lon long lng", &[""]),

@@ -111,7 +111,8 @@ impl Reader<'_> {
             Some(DAY..) => Err(Flaw::OverADay),
             Some(seconds) => Ok(seconds),
         };
-        let response = (has_start || first.arrived.is_none()).then(|| since(start));
+        let never_arrived = units.iter().all(|unit| self.sheet.cell(unit.row, Role::Arrival).is_none());
+let response = (has_start || never_arrived).then(|| since(start));
         let is_sound = !matches!(response, Some(Err(_)));
         let [travel, since_dispatch] =
             [first.en_route, first.dispatched].map(|start| since(start.filter(|_| is_sound)?).ok());

@@ -14,6 +14,16 @@ pub fn round_up(size: f64) -> f64 {
     [1.0, 2.0, 5.0].into_iter().map(|step| step * power).find(|&step| step >= size).unwrap_or(10.0 * power)
 }
 
+/// An axis from zero to no less than `most`: its top, and its grid lines.
+pub fn axis(most: f64) -> (f64, Vec<Value>) {
+    let rise = round_up(most.max(1e-6) / 5.0);
+    let lines = (most / rise).ceil().max(1.0);
+    let grid = (0..=lines as u32)
+        .map(f64::from)
+        .map(|line| json!({ "label": amount(line * rise), "at": 100.0 * line / lines }));
+    (rise * lines, grid.collect())
+}
+
 /// A map's scale bar.
 pub fn scale(view: &View) -> Value {
     let metres = round_up(view.metres_per_unit * WIDTH / 10.0);
@@ -39,17 +49,13 @@ pub fn histogram(run: Run) -> Value {
         }
         shares
     });
-    let rise = round_up(shares.iter().flatten().fold(0.01, |most, &share| share.max(most)) * 100.0 / 5.0);
-    let lines = (shares.iter().flatten().fold(0.01, |most, &share| share.max(most)) * 100.0 / rise).ceil();
-    let height = |share: f64| (1000.0 * share * 100.0 / (rise * lines)).round() / 10.0;
+    let (top, grid) = axis(shares.iter().flatten().fold(0.01, |most, &share| share.max(most)) * 100.0);
+    let height = |share: f64| (1000.0 * share * 100.0 / top).round() / 10.0;
     let bars = (0..=last).map(|bar| {
         let from = amount(bar as f64 * step) + if bar == last { "+" } else { "" };
         json!({ "from": from, "before": height(shares[0][bar]), "after": height(shares[1][bar]) })
     });
-    let grid = (0..=lines as u32)
-        .map(f64::from)
-        .map(|line| json!({ "label": format!("{}%", amount(line * rise)), "at": 100.0 * line / lines }));
-    json!({ "unit": unit, "bars": bars.collect::<Vec<_>>(), "grid": grid.collect::<Vec<_>>() })
+    json!({ "unit": unit, "bars": bars.collect::<Vec<_>>(), "grid": grid })
 }
 
 /// Each band, the quickest first.

@@ -1,1 +1,177 @@
-//! To come.
+//! The report of an analysis of incidents. A chart's lengths are percentages.
+
+use super::charts::{axis, scale};
+use super::map::roads;
+use super::page;
+use super::paths::View;
+use crate::demand::calibrate::{Basis, Calibration};
+use crate::demand::periods::Trend;
+use crate::error::Result;
+use crate::ground::LonLat;
+use crate::layer::{Layer, Row, Schema};
+use crate::network::Network;
+use crate::output::incidents::{Findings, IncidentSummary, layers, words};
+use crate::text::{amount, grouped};
+use serde_json::{Value, json};
+
+const MONTHS: [&str; 12] = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
+
+pub fn report(summary: &IncidentSummary, layers: &[Layer], network: Option<&Network>) -> Result<String> {
+    let found = &summary.incidents;
+    let calls = &found.calls;
+    let counts = |counts: &[usize], label: &dyn Fn(usize) -> String, labels: usize| {
+        let bars = counts.iter().enumerate().map(|(index, &count)| Bar::new(label(index), count as f64));
+        counts.iter().any(|&count| count > 0).then(|| Chart::new(bars, labels).json())
+    };
+    let flaws = found
+        .flaws
+        .iter()
+        .filter(|flaw| *flaw.1 > 0)
+        .map(|(flaw, &count)| (format!("Incidents with {}", flaw.meaning()), count));
+    let totals = [
+        ("Incidents".to_owned(), found.count),
+        ("Incidents with a place".into(), found.located),
+        ("Incidents with a response time".into(), found.response.times.count),
+    ];
+    let records = [("Rows in the log".to_owned(), found.rows)].into_iter().chain(totals).chain(flaws);
+    let context = json!({
+        "response": words::response(found), "goal": words::goal(found), "trend": words::trend(found),
+        "hours": words::hours(found), "overlap": words::overlap(found), "correlation": words::correlation(found),
+        "audit": words::audit(found), "peaks": words::peaks(found), "stations_from": words::stations_from(found),
+        "stations": words::stations(found), "zones": words::zones(found),
+        "chances": found.overlap.as_ref().map(|it| [it.by_gaps, it.poisson].map(crate::text::percent)),
+        "map": map(found, layers, network),
+        "histogram": histogram(found),
+        "by_hour_of_call": hourly(found),
+        "over_time": calls.trend.as_ref().map(over_time),
+        "by_month": counts(&calls.by_month_of_year, &|month| MONTHS[month].into(), 12).filter(|_| calls.by_month.len() > 1),
+        "by_weekday": counts(&calls.by_weekday, &|day| words::WEEKDAYS[day][..3].into(), 7),
+        "by_hour": counts(&calls.by_hour, &|hour| hour.to_string(), 24),
+        "calibration": summary.calibration.as_ref().map(calibration),
+        "records": records.map(|(what, count)| json!([what, grouped(count as f64, 0)])).collect::<Value>(),
+    });
+    page(summary, &[("incidents", include_str!("incidents.html"))], context)
+}
+
+struct Bar {
+    label: String,
+    value: f64,
+    mark: Option<f64>,
+    is_pale: bool,
+}
+
+impl Bar {
+    fn new(label: String, value: f64) -> Bar {
+        Bar { label, value, mark: None, is_pale: false }
+    }
+}
+
+struct Chart {
+    bars: Vec<Bar>,
+    /// No more bars than this have a label.
+    labels: usize,
+    /// The values at the first bar and the last.
+    line: Option<[f64; 2]>,
+    /// Each label is where its bar starts.
+    is_scale: bool,
+}
+
+impl Chart {
+    fn new(bars: impl Iterator<Item = Bar>, labels: usize) -> Chart {
+        Chart { bars: bars.collect(), labels, line: None, is_scale: false }
+    }
+
+    fn json(self) -> Value {
+        let values = self.bars.iter().flat_map(|bar| [bar.value, bar.mark.unwrap_or(0.0)]);
+        let (top, grid) = axis(values.chain(self.line.into_iter().flatten()).fold(0.0, f64::max));
+        let (height, every) =
+            (|value: f64| (1000.0 * value.max(0.0) / top).round() / 10.0, self.bars.len().div_ceil(self.labels));
+        let bars = self.bars.iter().enumerate().map(|(index, bar)| {
+            json!({
+                "label": (index % every == 0).then_some(&bar.label), "tip": format!("{}: {}", bar.label, amount(bar.value)),
+                "height": height(bar.value), "mark": bar.mark.map(height), "is_pale": bar.is_pale,
+            })
+        });
+        json!({ "bars": bars.collect::<Value>(), "grid": grid, "line": self.line.map(|ends| ends.map(height)), "is_scale": self.is_scale })
+    }
+}
+
+/// Where one goal holds for all, the bars that start at it or beyond are pale.
+fn histogram(found: &Findings) -> Option<Value> {
+    let (histogram, goal) = (&found.response.histogram, found.goal.limit.filter(|_| found.goal.own == 0));
+    let bars = histogram.counts.iter().enumerate().map(|(index, &count)| {
+        let from = index as f64 * histogram.step;
+        let label = amount(from / 60.0) + if index + 1 == histogram.counts.len() { "+" } else { "" };
+        Bar { is_pale: goal.is_some_and(|goal| from >= goal), ..Bar::new(label, count as f64) }
+    });
+    let labels =
+        if histogram.step < 60.0 { histogram.counts.len().div_ceil((60.0 / histogram.step) as usize) } else { 30 };
+    (found.response.times.count > 0).then(|| Chart { is_scale: true, ..Chart::new(bars, labels) }.json())
+}
+
+fn hourly(found: &Findings) -> Option<Value> {
+    let bars = found.response.by_hour.iter().enumerate().map(|(hour, times)| Bar {
+        mark: times.p90.map(|seconds| seconds / 60.0),
+        ..Bar::new(hour.to_string(), times.mean.unwrap_or(0.0) / 60.0)
+    });
+    found.response.by_hour.iter().any(|times| times.count > 0).then(|| Chart::new(bars, 24).json())
+}
+
+/// A period that the log does not cover keeps its place, with no bar.
+fn over_time(trend: &Trend) -> Value {
+    let last = trend.counts.last().map_or(0, |count| count.index);
+    let bars = (0..=last).map(|index| match trend.counts.binary_search_by_key(&index, |count| count.index) {
+        Ok(at) => Bar::new(trend.counts[at].period.clone(), trend.counts[at].count as f64),
+        Err(_) => Bar::new(String::new(), 0.0),
+    });
+    let line = Some([0, last].map(|index| trend.line.intercept + trend.line.slope * index as f64));
+    Chart { line, ..Chart::new(bars, 8) }.json()
+}
+
+fn calibration(calibration: &Calibration) -> Value {
+    let (formula, groups) = (calibration.formula, &calibration.groups);
+    let per_unit = if formula.basis == Basis::Distance { 1.0 } else { 60.0 };
+    let (right, across) = axis(groups.iter().map(|group| group.at / per_unit).fold(0.0, f64::max));
+    let ends = [0.0, right].map(|x| formula.at(x * per_unit).max(0.0));
+    let (top, grid) = axis(groups.iter().map(|group| group.quartiles[2]).chain(ends).fold(0.0, f64::max) / 60.0);
+    let height = |seconds: f64| (1000.0 * seconds / 60.0 / top).round() / 10.0;
+    let groups = groups.iter().map(
+        |it| json!({ "at": (1000.0 * it.at / per_unit / right).round() / 10.0, "quartiles": it.quartiles.map(height) }),
+    );
+    json!({
+        "sentence": words::calibration(calibration), "errors": words::errors(calibration),
+        "time_model": formula.is_usable().then_some(&calibration.time_model),
+        "basis": if formula.basis == Basis::Distance { "Kilometres of road" } else { "Minutes at the roads' speeds" },
+        "across": across, "grid": grid, "line": ends.map(height), "groups": groups.collect::<Value>(),
+    })
+}
+
+/// The heat map, and the audit's zones if they have polygons.
+fn map(found: &Findings, all: &[Layer], network: Option<&Network>) -> Option<Value> {
+    let rows = |schema: &'static Schema| all.iter().filter(move |layer| layer.schema == schema).flat_map(Layer::rows);
+    let corners = |schema| rows(schema).flat_map(|row| row.polygons()).flat_map(|rings| &rings[0]).copied();
+    let points: Vec<LonLat> = corners(&layers::HEAT).chain(corners(&layers::AUDIT)).collect();
+    let heat = found.heat.as_ref().filter(|_| !points.is_empty())?;
+    let view = View::fitting(&points);
+    let path = |schema, is_drawn: &dyn Fn(&Row) -> bool| {
+        view.path(rows(schema).filter(is_drawn).flat_map(|row| row.polygons()).flatten().map(Vec::as_slice), true)
+    };
+    let cells = heat.legend().map(|([least, most], label, colour)| {
+        let is_in =
+            |row: &Row| row.integer("incidents").is_some_and(|count| (least..=most).contains(&(count as usize)));
+        json!([label, colour, path(&layers::HEAT, &is_in)])
+    });
+    let zones = layers::VERDICTS.into_iter().filter_map(|(covered, is_borrowed, label, colour)| {
+        let is_in = |row: &Row| {
+            row.flag("covered") == covered
+                && row.text("borrowed_from").is_empty() != is_borrowed
+                && (is_borrowed || row.real("share_met").is_some())
+        };
+        Some(path(&layers::AUDIT, &is_in)).filter(|path| !path.is_empty()).map(|path| json!([label, colour, path]))
+    });
+    Some(json!({
+        "height": view.height, "roads": roads(network, &view).concat(), "scale": scale(&view),
+        "cells": cells.collect::<Value>(), "zones": zones.collect::<Value>(), "cell_size": crate::units::Unit::Metres.show(heat.cell_size),
+        "stations": rows(&layers::WORKLOADS).filter_map(|row| Some(view.place(row.point()?))).collect::<Vec<_>>(),
+    }))
+}

@@ -27,7 +27,7 @@ pub fn front(run: Run) -> Value {
     let ideal = [value(&summary.front[0].values, 0), value(&summary.front[summary.front.len() - 1].values, 1)];
     // Today's layout is often so far off that the front would shrink to a dot, so a second chart shows the front alone.
     let chart = |with_today: bool| {
-let today = today.filter(|_| with_today);
+        let today = today.filter(|_| with_today);
         let axes = [0, 1].map(|axis| {
             Axis::fitting(plans.clone().chain(today).map(|values| value(values, axis)), unit_of(summary, names[axis]))
         });

@@ -1,0 +1,169 @@
+//! The results of `incidents`. Programs and stores hold on to these keys: add to them, and never rename or remove one.
+
+pub mod layers;
+pub mod words;
+
+use super::record::{Head, Record};
+use super::{report, styles};
+use crate::demand::CellShape;
+use crate::demand::audit::{Audit, Zone};
+use crate::demand::calibrate::{Calibration, Formula};
+use crate::demand::log::Flaw;
+use crate::demand::overlap::{Overlap, Workload};
+use crate::demand::periods::Calls;
+use crate::demand::responses::{Attainment, Responses};
+use crate::demand::stats::regress;
+use crate::error::Result;
+use crate::layer::{Layer, Schema};
+use crate::network::Network;
+use crate::units::Unit;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+
+pub const LAYERS: &[&Schema] = &[&layers::WORKLOADS, &layers::INCIDENTS, &layers::HEAT, &layers::AUDIT];
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct IncidentSummary {
+    #[serde(flatten)]
+    pub head: Head,
+    pub unit: Unit,
+    pub incidents: Findings,
+    pub calibration: Option<Calibration>,
+}
+
+/// What was observed. Nothing here is modelled, but for the stations where the log names none.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Findings {
+    pub count: usize,
+    /// The rows of the log, which may be one for each unit.
+    pub rows: usize,
+    pub located: usize,
+    /// These are not in `count`, nor in any other figure.
+    pub outside_boundary: usize,
+    /// The columns that were read, by their flags.
+    pub fields: BTreeMap<String, String>,
+    /// How many incidents lack something, by the reason.
+    pub flaws: BTreeMap<Flaw, usize>,
+    #[serde(flatten)]
+    pub calls: Calls,
+    pub response: Responses,
+    pub goal: Attainment,
+    pub overlap: Option<Overlap>,
+    /// The mean over the stations.
+    pub busy_fraction: Option<f64>,
+    pub stations: Vec<Station>,
+    pub stations_from: Option<StationsFrom>,
+    pub zones: Vec<Zone>,
+    pub audit: Option<Audit>,
+    pub correlation: Option<Correlation>,
+    pub heat: Option<HeatMap>,
+}
+
+/// How it is known which station served an incident.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum StationsFrom {
+    Log,
+    Roads,
+    StraightLine,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Station {
+    pub id: String,
+    pub name: String,
+    pub lon: Option<f64>,
+    pub lat: Option<f64>,
+    #[serde(flatten)]
+    pub work: Workload,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, strum::Display)]
+#[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "lowercase")]
+pub enum Over {
+    Zones,
+    /// Those of the demand.
+    Features,
+    Cells,
+}
+
+/// Pearson's r between the demand's weight and the count of incidents.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Correlation {
+    pub r: f64,
+    pub p: f64,
+    pub n: usize,
+    pub over: Over,
+    /// What the weight is.
+    pub weight: String,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct HeatMap {
+    pub cell_size: f64,
+    pub cell_shape: CellShape,
+    pub cells: usize,
+    /// The most incidents in a cell of each of the map's classes.
+    pub classes: Vec<usize>,
+}
+
+impl Correlation {
+    /// None for fewer than three pairs, or where either side never varies.
+    pub fn of(pairs: Vec<(f64, f64)>, over: Over, weight: &str) -> Option<Correlation> {
+        let line = regress(&pairs).filter(|_| pairs.iter().any(|pair| pair.1 != pairs[0].1))?;
+        Some(Correlation { r: line.r, p: line.p, n: line.n, over, weight: weight.to_owned() })
+    }
+}
+
+impl HeatMap {
+    /// Each class's least and most incidents, and its colour, from ColorBrewer's yellow-orange-red.
+    pub fn legend(&self) -> impl Iterator<Item = ([usize; 2], String, &'static str)> {
+        let least = [0].into_iter().chain(self.classes.iter().copied()).map(|below| below + 1);
+        let colours = ["#ffffb2", "#fecc5c", "#fd8d3c", "#e31a1c", "#800026"];
+        least.zip(&self.classes).zip(colours).map(|((least, &most), colour)| {
+            let label = if least == most { most.to_string() } else { format!("{least} to {most}") };
+            ([least, most], label, colour)
+        })
+    }
+}
+
+impl IncidentSummary {
+    pub fn formula(&self) -> Option<Formula> {
+        self.calibration.as_ref().map(|calibration| calibration.formula)
+    }
+}
+
+impl Record for IncidentSummary {
+    fn head(&self) -> &Head {
+        &self.head
+    }
+
+    fn head_mut(&mut self) -> &mut Head {
+        &mut self.head
+    }
+
+    fn schemas(&self) -> Vec<&'static Schema> {
+        LAYERS.to_vec()
+    }
+
+    fn headline(&self) -> String {
+        words::headline(&self.incidents)
+    }
+
+    fn verdict(&self) -> Option<String> {
+        None
+    }
+
+    fn describe(&self) -> String {
+        words::describe(self)
+    }
+
+    fn styles(&self) -> Result<Layer> {
+        styles::incidents::styles(&self.incidents)
+    }
+
+    fn report(&self, layers: &[Layer], network: Option<&Network>) -> Result<String> {
+        report::incidents::report(self, layers, network)
+    }
+}

@@ -1,0 +1,239 @@
+//! `incidents`: analyses a log, and calibrates travel times on it.
+
+mod heat;
+mod routes;
+mod zoning;
+
+pub use crate::demand::calibrate::Basis;
+pub use crate::demand::log::Clock;
+
+use super::load::{LogWanted, load_with, warn_of_log};
+use super::options::{CostOptions, Factor, Inputs, Oneway, Outputs, StoreOptions, set_flags};
+use super::publish::{check_outputs, publish_run};
+use super::study::Study;
+use super::zones::ZoneOptions;
+use super::{Outcome, snapping};
+use crate::demand::log::{Flaw, Incident, Log, Moment};
+use crate::demand::overlap::Watch;
+use crate::demand::periods::{Timeline, written};
+use crate::demand::responses::{Attainment, Responses};
+use crate::error::{Caution, Code, Error, Result};
+use crate::output::incidents::{Findings, IncidentSummary, LAYERS, layers};
+use crate::output::record::Head;
+use crate::progress::{Journal, Stage};
+use crate::store::Dataset;
+use crate::text::{count, grouped};
+use crate::units::{DEFAULT_SPEED, Limit, Unit};
+use routes::Routes;
+use serde::Serialize;
+use strum::IntoEnumIterator;
+
+/// The standard of the Cagayan de Oro study's audit.
+const DEFAULT_GOAL: f64 = 420.0;
+/// The layer of single incidents holds no more than this many.
+const MOST_POINTS: usize = 200_000;
+
+#[derive(Clone, Debug, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub struct IncidentOptions {
+    #[serde(skip)]
+    pub inputs: Inputs,
+    #[serde(flatten)]
+    pub zones: ZoneOptions,
+    pub goal: Option<Limit>,
+    pub busy_time: Option<Limit>,
+    pub calibrate_on: Option<Basis>,
+    pub clock: Option<Clock>,
+    #[serde(flatten)]
+    pub costs: CostOptions,
+    pub credit: Vec<String>,
+    #[serde(skip)]
+    pub outputs: Outputs,
+}
+
+fn seconds(time: Option<Limit>) -> Option<f64> {
+    time?.to(Unit::Seconds, DEFAULT_SPEED)
+}
+
+pub fn incidents(options: &IncidentOptions, store: &StoreOptions, journal: &Journal) -> Result<Outcome> {
+    let read = options.inputs.sources().chain(&options.zones.zones).filter_map(|source| source.path());
+    check_outputs(&options.outputs, LAYERS, read, store)?;
+    let mut store = store.open()?;
+    // Here the cells are the heat map's, and a store must not take them for the demand's.
+    let mut named = options.inputs.clone();
+    let (size, shape) = (named.cell_size.take(), named.weighting.cell_shape.take());
+    let zone_field = options.zones.zone_field.as_deref().filter(|_| options.zones.zones.is_none());
+    let loaded = load_with(&named, Some(LogWanted { zone_field }), store.as_mut(), journal)?;
+    let mut inputs = loaded.recipe.inputs.clone();
+    (inputs.cell_size, inputs.weighting.cell_shape) =
+        (size.or(inputs.cell_size), shape.or(inputs.weighting.cell_shape));
+
+    let with_layers = store.is_some() || !options.outputs.is_empty();
+    let (mut summary, layers) = analyse(&loaded.dataset, &inputs, options, with_layers, journal)?;
+    summary.head.credits = [loaded.credits(), options.credit.clone()].concat();
+    summary.head.settings = set_flags(&inputs).into_iter().chain(set_flags(options)).collect();
+    summary.head.settings.retain(|flag, _| !["cost", "unreachable"].contains(&flag.as_str()));
+    publish_run(&mut summary, &layers, &options.outputs, store.as_mut(), Some(&loaded), journal)
+}
+
+fn analyse(
+    dataset: &Dataset,
+    inputs: &Inputs,
+    options: &IncidentOptions,
+    with_layers: bool,
+    journal: &Journal,
+) -> Result<(IncidentSummary, Vec<crate::layer::Layer>)> {
+    let log = dataset.incidents.as_ref().ok_or_else(|| {
+        Error::new(Code::MissingInput, "there is no incident log", "Give --incidents, or a --store that has had one.")
+    })?;
+    warn_of_log(log, journal);
+    let mut study = study(dataset, inputs, journal)?;
+    study.defaults.splice(0..0, log.assumed.iter().cloned());
+    let incidents = within_boundary(log, &study, journal)?;
+
+    journal.enter(Stage::Network);
+    let snapper = snapping::snapper(dataset, inputs, options.costs.oneway == Oneway::Ignore);
+    journal.enter(Stage::Matrix);
+    let routes = Routes::find(&incidents, &mut study, inputs, snapper.as_ref(), &options.costs, journal)?;
+
+    journal.enter(Stage::Assess);
+    let calibration = routes.calibrate(&incidents, options, &mut study.defaults, journal)?;
+    let calls: Vec<Moment> = incidents.iter().filter_map(|incident| incident.called).collect();
+    let timeline = Timeline::new(&calls);
+    warn_of_holes(&timeline, journal);
+    let (response, limit) = (Responses::of(&incidents), goal(&incidents, options, &mut study.defaults));
+    if let Some(median) = response.times.median.filter(|median| !(30.0..=2700.0).contains(median)) {
+        let remedy = "Check the columns that were read, --duration-unit and --time-zone.";
+        journal.warn(Caution::DoubtfulLog, format!("The median response is {}. {remedy}", Unit::Seconds.show(median)));
+    }
+    let watch = Watch::new(&incidents, timeline.seconds(), seconds(options.busy_time));
+    let overlap = watch.as_ref().map(|watch| watch.overlap(&incidents));
+    study.defaults.extend(match &overlap {
+        Some(overlap) => (overlap.assumed_count > 0).then(|| {
+            let (those, time) =
+                (count(overlap.assumed_count, "incident"), Unit::Seconds.show(overlap.assumed_duration));
+            format!("a duration of {time} for {those} with no end (--busy-time).")
+        }),
+        None => {
+            Some("no overlaps or busy fractions, which need times of day and --clear-time-field or --busy-time.".into())
+        }
+    });
+    let stations = routes.workloads(&incidents, &study.stations, watch.as_ref());
+    let zoning = zoning::zones(log, &incidents, &study, inputs, &options.zones, limit, journal)?;
+    let heat = heat::heat(&incidents, &mut study, inputs, limit);
+
+    let (tally, mut flaws) = (
+        incidents.iter().flat_map(|it| &it.flaws),
+        Flaw::iter().map(|flaw| (flaw, 0)).collect::<std::collections::BTreeMap<_, _>>(),
+    );
+    tally.for_each(|&flaw| *flaws.entry(flaw).or_default() += 1);
+    let busy: Option<Vec<f64>> = stations.iter().map(|station| station.work.busy).collect();
+    let findings = Findings {
+        count: incidents.len(),
+        rows: log.rows,
+        located: incidents.iter().filter(|incident| incident.at.is_some()).count(),
+        outside_boundary: log.incidents.len() - incidents.len(),
+        fields: log.fields.clone(),
+        flaws,
+        calls: timeline.calls(&calls),
+        response,
+        goal: Attainment::of(&incidents, limit),
+        overlap,
+        busy_fraction: busy.filter(|busy| !busy.is_empty()).map(|busy| crate::demand::stats::mean(busy.into_iter())),
+        stations,
+        stations_from: routes.stations_from,
+        correlation: zoning.correlation(&study).or_else(|| heat.correlation(&incidents, &study, inputs)),
+        audit: zoning.audit.clone(),
+        zones: zoning.zones.clone(),
+        heat: heat.about(),
+    };
+    let head = Head { defaults: std::mem::take(&mut study.defaults), ..Head::new("incidents") };
+    let summary = IncidentSummary { head, unit: Unit::Seconds, incidents: findings, calibration };
+    if !with_layers {
+        return Ok((summary, Vec::new()));
+    }
+    let points = latest(&incidents, journal).into_iter().map(|index| {
+        let (trip, formula) = (routes.trip(index), summary.formula());
+        layers::Point {
+            incident: incidents[index],
+            zone: zoning.name_of(index),
+            station: routes.station(index, incidents[index], &study.stations),
+            metres: trip.map(|trip| trip.metres),
+            modelled: trip.zip(formula).map(|(trip, formula)| formula.at(trip.on(formula.basis))),
+        }
+    });
+    let layers = vec![
+        layers::workloads(&summary.incidents.stations),
+        layers::incidents(points, limit),
+        layers::heat(heat.grid.as_ref(), &heat.cells),
+        layers::audit(&summary.incidents.zones, zoning.outlines()),
+    ];
+    Ok((summary, layers))
+}
+
+/// The stations, the boundary, and the people as they were given. With no layer of them, the demand is empty.
+fn study(dataset: &Dataset, inputs: &Inputs, journal: &Journal) -> Result<Study> {
+    let mut inputs = inputs.clone();
+    inputs.weighting.blend =
+        Vec::from_iter(dataset.demand.is_none().then(|| Factor { name: "incidents".into(), weight: 1.0 }));
+    Study::as_given(dataset, &inputs, None, journal)
+}
+
+/// An incident with no place may be inside, so it stays.
+fn within_boundary<'a>(log: &'a Log, study: &Study, journal: &Journal) -> Result<Vec<&'a Incident>> {
+    use rayon::prelude::*;
+    let inside: Vec<&Incident> = log.incidents.par_iter().filter(|incident| study.is_inside(incident.at)).collect();
+    match log.incidents.len() - inside.len() {
+        0 => {}
+        _ if inside.iter().all(|incident| incident.at.is_none()) => {
+            return Err(Error::no_overlap(format!("{} does not overlap the --boundary", log.label)));
+        }
+        outside => journal
+            .warn(Caution::OutsideBoundary, format!("Left out {} outside the boundary.", count(outside, "incident"))),
+    }
+    Ok(inside)
+}
+
+/// The goal of an incident that has none of its own.
+fn goal(incidents: &[&Incident], options: &IncidentOptions, defaults: &mut Vec<String>) -> Option<f64> {
+    let timed = || incidents.iter().filter(|incident| incident.response().is_some());
+    let lacking = timed().filter(|incident| incident.goal.is_none()).count();
+    if options.goal.is_some() || lacking == 0 {
+        seconds(options.goal)
+    } else if lacking < timed().count() {
+        defaults.push(format!("no verdict on {} with no goal, as no --goal was given.", count(lacking, "incident")));
+        None
+    } else {
+        defaults.push(format!("the goal is {} from the call (--goal).", Unit::Seconds.show(DEFAULT_GOAL)));
+        Some(DEFAULT_GOAL)
+    }
+}
+
+fn warn_of_holes(timeline: &Timeline, journal: &Journal) {
+    if let [[_, from], [until, _], more @ ..] = &timeline.stretches[..] {
+        let more = if more.is_empty() { String::new() } else { format!(", nor in {}", count(more.len(), "later gap")) };
+        let message = format!(
+            "The log has no call between {} and {}{more}. That time is left out of the trend and the busy fractions. Check for a missing export or a mistyped year.",
+            written(*from),
+            written(*until)
+        );
+        journal.warn(Caution::DoubtfulLog, message);
+    }
+}
+
+/// The numbers of the incidents that their layer has room for, in the log's order.
+fn latest(incidents: &[&Incident], journal: &Journal) -> Vec<usize> {
+    let mut numbers: Vec<usize> = (0..incidents.len()).collect();
+    if numbers.len() > MOST_POINTS {
+        numbers
+            .sort_by_cached_key(|&number| std::cmp::Reverse(incidents[number].called.map(|call| call.instant as i64)));
+        numbers.truncate(MOST_POINTS);
+        numbers.sort_unstable();
+        let most = grouped(MOST_POINTS as f64, 0);
+        journal.warn(
+            Caution::FormatLimit,
+            format!("The layer of incidents holds the latest {most}. Every figure, and the heat map, is of them all."),
+        );
+    }
+    numbers
+}
