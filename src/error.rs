@@ -110,6 +110,7 @@ impl std::error::Error for Error {}
 #[serde(rename_all = "kebab-case")]
 pub enum Caution {
     AssumedEncoding,
+    AssumedCodes,
     SkippedRows,
     SkippedFeatures,
     RenamedIds,

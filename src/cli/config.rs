@@ -85,6 +85,7 @@ fn anchored(argument: &Arg, value: String, folder: &Path) -> String {
     match argument.get_value_names().and_then(<[_]>::first).map(|name| name.as_str()) {
         Some("SRC") => value.parse::<Source>().map_or(value, |source| source.within(folder).expose()),
         Some("FILE") => joined(),
+        Some("NAME|FILE") if Path::new(&value).extension().is_some() => joined(),
         Some("STORE") if matches!(value.parse(), Ok(Address::GeoPackage(_))) => joined(),
         _ => value,
     }

@@ -44,3 +44,99 @@ pub fn duration(text: &str) -> Result<f64, String> {
         Limit::Metres(_) => Err("write a time, such as 60 or 5min".into()),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::{seeded, soup};
+    use clap::{Arg, Command, CommandFactory};
+    use proptest::prelude::*;
+    use std::collections::BTreeMap;
+    use std::sync::{LazyLock, Mutex};
+
+    const WORDS: &[&str] = &[
+        "0",
+        "1",
+        "4",
+        "90",
+        "2030",
+        "99999999999999999999",
+        "1e308",
+        "nan",
+        "inf",
+        ".",
+        "-",
+        "+",
+        ",",
+        ":",
+        "..",
+        "=",
+        "@",
+        "%",
+        " ",
+        "/",
+        "min",
+        "km",
+        "s",
+        "mean",
+        "max",
+        "k-centrum",
+        "trimmed",
+        "cent-dian",
+        "%Y",
+        "%d",
+        "UTC",
+        "Europe/",
+        "a.csv",
+        "PG:",
+        "|layername=",
+        "|layerid=",
+        "|subset=",
+        "|encoding=",
+        "|",
+        "://",
+        "'",
+        "é",
+        "İ",
+    ];
+
+    /// A command for each flag that takes a value, which does nothing but parse it.
+    fn parsers(command: &Command, found: &mut BTreeMap<String, Command>) {
+        for flag in command.get_arguments().filter(|flag| flag.get_action().takes_values()) {
+            let alone = Arg::new("value").long("value").value_parser(flag.get_value_parser().clone());
+            let key = format!("{} {:?}", flag.get_id(), flag.get_value_parser().type_id());
+            found.insert(key, Command::new("").arg(alone));
+        }
+        command.get_subcommands().for_each(|inner| parsers(inner, found));
+    }
+
+    static PARSERS: LazyLock<Mutex<BTreeMap<String, Command>>> = LazyLock::new(|| {
+        let mut found = BTreeMap::new();
+        parsers(&crate::cli::Arguments::command(), &mut found);
+        Mutex::new(found)
+    });
+
+    proptest! {
+        #![proptest_config(seeded())]
+
+        #[test]
+        fn any_text_is_a_value_or_an_error_for_every_flag(text in soup(WORDS)) {
+            let mut parsers = PARSERS.lock().unwrap();
+            prop_assert!(parsers.len() > 80);
+            for (flag, parser) in parsers.iter_mut() {
+                let fault = parser.try_get_matches_from_mut(["", &format!("--value={text}")]).err().map(|e| e.kind());
+                use clap::error::ErrorKind::{InvalidValue, ValueValidation};
+                prop_assert!(matches!(fault, None | Some(InvalidValue | ValueValidation)), "{}", flag);
+            }
+        }
+
+        #[test]
+        fn a_limit_or_a_source_reads_back_as_it_is_stored(text in soup(WORDS)) {
+            if let Ok(limit) = text.parse::<crate::units::Limit>() {
+                prop_assert_eq!(limit.to_string().parse(), Ok(limit));
+            }
+            if let Ok(source) = text.parse::<crate::pipeline::Source>() {
+                prop_assert_eq!(source.expose().parse(), Ok(source));
+            }
+        }
+    }
+}

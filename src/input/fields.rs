@@ -1,12 +1,18 @@
 //! Finding a layer's fields by name, and reading their values.
 
-use super::numbers::{is_blank, read_number};
+use super::numbers::{decimal_mark, is_blank, read_number};
 use crate::error::{Code, Error, Result};
 use crate::model::Places;
 use crate::text::choose_from;
 
-fn same_name(a: &str, b: &str) -> bool {
-    a.trim().to_lowercase() == b.trim().to_lowercase()
+/// A name without its letter case, its padding, or the line breaks of a heading that was wrapped.
+fn plain_name(name: &str) -> String {
+    let words = name.split(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'));
+    words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ").to_lowercase()
+}
+
+pub(super) fn same_name(a: &str, b: &str) -> bool {
+    plain_name(a) == plain_name(b)
 }
 
 /// The field of this name, in any letter case.
@@ -24,7 +30,8 @@ pub(super) fn require(label: &str, fields: &[String], flag: &str, name: &str) ->
     let index = position(fields, name).ok_or_else(|| {
         Error::new(Code::MissingField, format!("{flag}: {label} has no field '{name}'"), choose_from(name, fields))
     })?;
-    if fields.iter().filter(|field| **field == fields[index]).count() > 1 {
+    let is_meant = |field: &&String| if fields[index] == name { *field == name } else { same_name(field, name) };
+    if fields.iter().filter(is_meant).count() > 1 {
         return Err(Error::new(Code::MissingField, format!("{flag}: {label} has two fields '{name}'"), "Rename one."));
     }
     Ok(index)
@@ -69,9 +76,10 @@ impl Fields for Places {
     }
 
     fn amounts(&self, flag: &str, field: &str) -> Result<Vec<Option<f64>>> {
-        let cells = self.texts(flag, field)?.into_iter().zip(&self.rows);
-        let read = cells.map(|(cell, row)| {
-            let fault = match read_number(cell, self.decimal_mark) {
+        let cells = self.texts(flag, field)?;
+        let mark = decimal_mark(cells.iter().copied(), self.decimal_mark);
+        let read = cells.into_iter().zip(&self.rows).map(|(cell, row)| {
+            let fault = match read_number(cell, mark) {
                 Ok(Some(number)) if number < 0.0 => format!("{cell} is negative"),
                 Ok(Some(number)) if number > 1e15 => format!("{cell} is too large"),
                 Ok(number) => return Ok(number),

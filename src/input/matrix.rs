@@ -135,9 +135,9 @@ pub fn read_matrix(flag: &str, path: &Path, journal: &Journal) -> Result<GivenMa
         }
         for (index, id) in table.header[1..].iter().enumerate() {
             if id.is_empty() {
-                return Err(no_id(1));
+                return Err(no_id(table.header_line));
             } else if sites.number(id) != index {
-                return Err(twice(1, format!("site '{id}'")));
+                return Err(twice(table.header_line, format!("site '{id}'")));
             }
         }
         pairs.resize(sites.names.len(), Vec::new());

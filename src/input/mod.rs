@@ -1,5 +1,6 @@
 //! Files and databases in, typed roads, places and matrices out.
 
+mod archive;
 mod areas;
 mod crs;
 mod encoding;
@@ -9,6 +10,7 @@ pub mod incidents;
 mod list;
 mod matrix;
 mod numbers;
+mod oneway;
 pub mod osm;
 mod places;
 mod raster;
@@ -16,6 +18,7 @@ mod roads;
 mod source;
 pub mod standard;
 mod table;
+mod travel_time;
 mod vector;
 
 pub use areas::read_areas;
@@ -25,5 +28,6 @@ pub use list::read_numbers;
 pub use matrix::{GivenMatrix, read_matrix};
 pub use places::{PlaceOptions, read_places};
 pub use raster::read_raster;
-pub use roads::{RoadFields, SpeedUnit, TimeUnit, read_roads};
+pub use roads::{RoadFields, SpeedUnit, read_roads};
 pub use source::Source;
+pub use travel_time::TimeUnit;

@@ -71,6 +71,8 @@ pub fn decimal_mark<'a>(cells: impl Iterator<Item = &'a str>, usual: Option<char
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::testing::{seeded, soup};
+    use proptest::prelude::*;
 
     #[test]
     fn a_number_with_one_reading_needs_no_mark() {
@@ -93,5 +95,30 @@ mod tests {
         assert_eq!(read_number("1,234", decimal_mark(["1,234", "2,5"].into_iter(), None)), Ok(Some(1.234)));
         assert_eq!(read_number("1,234", decimal_mark(["1,234", "2.5"].into_iter(), None)), Ok(Some(1234.0)));
         assert!(["12 people", "1,2,3", "inf", "1e999"].iter().all(|cell| read_number(cell, Some('.')).is_err()));
+    }
+
+    proptest! {
+        #![proptest_config(seeded())]
+
+        #[test]
+        fn any_text_is_a_finite_number_or_an_error(
+            text in soup(&["0", "12", "345", ".", ",", " ", "\u{a0}", "’", "-", "−", "e", "999", "inf"]),
+            mark in prop::option::of(prop::sample::select(&['.', ','][..])),
+        ) {
+            prop_assert!(read_number(&text, mark).ok().flatten().is_none_or(f64::is_finite));
+        }
+
+        #[test]
+        fn a_number_is_read_rightly_or_not_at_all(
+            value in prop_oneof![0.0..2e3, -1e7..1e7],
+            decimals in 0..5_usize,
+            (group, mark) in prop::sample::select(&[(",", '.'), (".", ','), (" ", ','), ("’", '.'), ("", ',')][..]),
+        ) {
+            let english = crate::text::grouped(value, decimals);
+            let meant: f64 = english.replace(',', "").parse().unwrap();
+            let text = english.replace(',', "_").replace('.', &mark.to_string()).replace('_', group);
+            prop_assert_eq!(read_number(&text, Some(mark)), Ok(Some(meant)));
+            prop_assert!(read_number(&text, None).ok().is_none_or(|read| read == Some(meant)), "{}", text);
+        }
     }
 }

@@ -5,7 +5,7 @@ use super::fields::{first_of, position, require};
 use super::source::Source;
 use super::vector::{Vector, warn_skipped};
 use crate::error::{Caution, Code, Error, Result};
-use crate::ground::wrap;
+use crate::ground::{LonLat, wrap};
 use crate::model::{Origin, Place, Places};
 use crate::progress::Journal;
 use crate::text::{count, some_of};
@@ -71,6 +71,7 @@ pub fn read_places(flag: &str, source: &Source, options: PlaceOptions, journal: 
         }
     }
     warn_skipped(journal, &label, &skipped, "with no geometry");
+    warn_skipped(journal, &label, &drop_unplaced(&mut rows, options.matched_on_id), "at latitude 0, longitude 0");
     let repeated = make_ids_unique(&mut rows);
     if !repeated.is_empty() {
         let cause = format!("{label} repeats {}: {}", count(repeated.len(), "id"), some_of(&repeated));
@@ -80,6 +81,18 @@ pub fn read_places(flag: &str, source: &Source, options: PlaceOptions, journal: 
         journal.warn(Caution::RenamedIds, format!("{cause}. The repeats got a suffix, such as -2."));
     }
     Ok(Places { label, origin: Origin::Features, fields, decimal_mark, pixel: None, rows })
+}
+
+/// A geocoder gives 0, 0 for an address that it cannot find. Returns the ids of the rows that go for that reason.
+fn drop_unplaced(rows: &mut Vec<Place>, keep_rows: bool) -> Vec<String> {
+    let is_zero = |row: &Place| row.at == Some(LonLat::default());
+    let others = || rows.iter().filter(|row| !is_zero(row)).filter_map(|row| row.at);
+    if others().next().is_none() || others().any(|at| at.lon.abs().max(at.lat.abs()) < 1.0) {
+        return Vec::new();
+    } else if keep_rows {
+        rows.iter_mut().filter(|row| is_zero(row)).for_each(|row| row.at = None);
+    }
+    rows.extract_if(.., |row| is_zero(row)).map(|row| row.id).collect()
 }
 
 /// The point that stands for a geometry: its centroid, or an inner point where that falls outside it.

@@ -1,24 +1,24 @@
 //! A city's own centre lines.
 
-use super::fields::{first_of, require};
-use super::numbers::{is_blank, read_number};
+use super::crs::Reprojection;
+use super::fields::{first_of, require, same_name};
+use super::numbers::{decimal_mark, read_number};
+use super::oneway::Scheme;
 use super::source::Source;
+use super::travel_time::{TimeUnit, Timed, check_unit, read_time};
 use super::vector::{Vector, parts, warn_skipped};
 use crate::error::{Caution, Code, Error, Result};
+use crate::ground::{LonLat, length};
 use crate::model::{Level, Road};
 use crate::progress::Journal;
-use crate::text::{count, some_of};
+use crate::text::count;
 use crate::units::{DEFAULT_SPEED, METRES_PER_MILE};
 use serde::{Deserialize, Serialize};
-use std::collections::BTreeSet;
 
 const ID_FIELDS: &[&str] = &["id", "osm_id"];
 const NAME_FIELDS: &[&str] = &["name", "street", "street_name", "fullname", "full_name", "label"];
 const CLASS_FIELDS: &[&str] = &["highway", "fclass", "class"];
 const NO_STOPPING: &[&str] = &["motorway", "motorway_link", "freeway", "interstate", "tunnel"];
-const ALONG: &[&str] = &["1", "+1", "ft", "yes", "y", "true", "forward"];
-const AGAINST: &[&str] = &["-1", "tf", "reverse", "backward"];
-const BOTH: &[&str] = &["0", "b", "both", "no", "false"];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, strum::EnumString, strum::VariantNames)]
 #[serde(rename_all = "lowercase")]
@@ -29,22 +29,12 @@ pub enum SpeedUnit {
     Mph,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, strum::EnumString, strum::VariantNames)]
-#[serde(rename_all = "lowercase")]
-#[strum(serialize_all = "lowercase")]
-pub enum TimeUnit {
-    #[default]
-    S,
-    Min,
-    H,
-}
-
 /// How to read a layer of centre lines.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, rename_all = "kebab-case")]
 pub struct RoadFields {
     pub oneway_field: Option<String>,
-    /// The codes for along, against and both ways.
+    /// The codes for along, against, both ways and, if there is a fourth, neither.
     pub oneway_codes: Vec<String>,
     pub speed_field: Option<String>,
     pub speed_unit: Option<SpeedUnit>,
@@ -70,24 +60,56 @@ pub(super) fn read_speed(text: &str, unit: SpeedUnit, mark: Option<char>) -> Opt
     Some(read_number(number, mark).ok()?? * factor).filter(|speed| (0.1..=400.0).contains(speed))
 }
 
-/// Whether a code allows travel along and against the line. `shown` holds every code of the field, since some mean
-/// different things in different schemes.
-fn directions(code: &str, own: &[String], shown: &BTreeSet<String>) -> Option<[bool; 2]> {
-    const WAYS: [[bool; 2]; 3] = [[true, false], [false, true], [true, true]];
-    if let Some(index) = own.iter().position(|own| own.trim().to_lowercase() == code) {
-        return WAYS.get(index).copied();
+/// The fields that hold each thing about a road.
+struct Columns {
+    id: Option<usize>,
+    name: Option<usize>,
+    class: Option<usize>,
+    oneway: Option<usize>,
+    speed: Option<usize>,
+    times: Vec<usize>,
+    levels: Vec<usize>,
+}
+
+impl RoadFields {
+    fn check(&self) -> Result<()> {
+        let (cause, form) = match (self.oneway_codes.len(), self.level_field.len(), self.travel_time_field.len()) {
+            (1 | 2 | 5.., ..) => ("--oneway-codes takes three or four codes", "ALONG,AGAINST,BOTH[,CLOSED]"),
+            (_, 3.., _) => ("--level-field takes one or two fields", "LEVEL or FROM,TO"),
+            (.., 3..) => ("--travel-time-field takes one or two fields", "TIME or ALONG,AGAINST"),
+            _ => return Ok(()),
+        };
+        Err(Error::argument(cause, format!("Write it as {form}.")))
     }
-    let code = code.strip_suffix(".0").unwrap_or(code);
-    match code {
-        _ if is_blank(code) => Some(WAYS[2]),
-        _ if !own.is_empty() => None,
-        // Beside B, F and T mean "from" and "to". Without it they mean false and true.
-        "f" => Some(if shown.contains("b") { WAYS[0] } else { WAYS[2] }),
-        "t" => Some(if shown.contains("b") { WAYS[1] } else { WAYS[0] }),
-        // Beside FT and TF, N means "neither way".
-        "n" => Some([!shown.contains("ft") && !shown.contains("tf"); 2]),
-        _ => [ALONG, AGAINST, BOTH].iter().position(|codes| codes.contains(&code)).map(|index| WAYS[index]),
+
+    fn wants(&self, field: &str) -> bool {
+        let named = [&self.oneway_field, &self.speed_field, &self.class_field].into_iter().flatten();
+        let named = named.chain(&self.level_field).chain(&self.travel_time_field).map(String::as_str);
+        named.chain([ID_FIELDS, NAME_FIELDS, CLASS_FIELDS].concat()).any(|name| same_name(name, field))
     }
+
+    fn find(&self, Vector { label, fields, .. }: &Vector) -> Result<Columns> {
+        let one =
+            |flag, name: &Option<String>| name.as_ref().map(|name| require(label, fields, flag, name)).transpose();
+        let all =
+            |flag, names: &[String]| names.iter().map(|name| require(label, fields, flag, name)).collect::<Result<_>>();
+        Ok(Columns {
+            id: first_of(fields, ID_FIELDS),
+            name: first_of(fields, NAME_FIELDS),
+            class: one("--class-field", &self.class_field)?.or_else(|| first_of(fields, CLASS_FIELDS)),
+            oneway: one("--oneway-field", &self.oneway_field)?,
+            speed: one("--speed-field", &self.speed_field)?,
+            times: all("--travel-time-field", &self.travel_time_field)?,
+            levels: all("--level-field", &self.level_field)?,
+        })
+    }
+}
+
+/// The parts of a geometry that are lines with some length.
+fn lines_of(geometry: Option<geo::Geometry>, reprojection: &Reprojection, id: &str) -> Result<Vec<Vec<LonLat>>> {
+    let lines = geometry.into_iter().flat_map(parts).filter_map(|part| geo::LineString::try_from(part).ok());
+    let lines = lines.filter(|line| line.0.windows(2).any(|pair| pair[0] != pair[1]));
+    lines.map(|line| reprojection.line(&line.0, id)).collect()
 }
 
 pub fn read_roads(
@@ -96,95 +118,85 @@ pub fn read_roads(
     input_crs: Option<&str>,
     journal: &Journal,
 ) -> Result<Vec<Road>> {
-    if !matches!(options.oneway_codes.len(), 0 | 3) || options.level_field.len() > 2 {
-        let remedy = "Write --oneway-codes ALONG,AGAINST,BOTH, and --level-field LEVEL or FROM,TO.";
-        return Err(Error::argument("--oneway-codes takes three codes, and --level-field one or two fields", remedy));
-    }
-    let named = [&options.oneway_field, &options.speed_field, &options.class_field].into_iter().flatten();
-    let named = named.chain(&options.level_field).map(String::as_str);
-    let wanted: Vec<String> =
-        named.chain([ID_FIELDS, NAME_FIELDS, CLASS_FIELDS].concat()).map(|name| name.trim().to_lowercase()).collect();
-    let mut vector = Vector::read("--roads", source, |field| wanted.contains(&field.trim().to_lowercase()), journal)?;
+    options.check()?;
+    let mut vector = Vector::read("--roads", source, |field| options.wants(field), journal)?;
     let records = std::mem::take(&mut vector.records);
-    let (label, fields) = (&vector.label, &vector.fields);
-    let field = |flag, name: &Option<String>| name.as_ref().map(|name| require(label, fields, flag, name)).transpose();
-    let oneway = field("--oneway-field", &options.oneway_field)?;
-    let speed = field("--speed-field", &options.speed_field)?;
-    let class = field("--class-field", &options.class_field)?.or_else(|| first_of(fields, CLASS_FIELDS));
-    let levels = options.level_field.iter().map(|name| require(label, fields, "--level-field", name));
-    let levels = levels.collect::<Result<Vec<_>>>()?;
-    let (id, name) = (first_of(fields, ID_FIELDS), first_of(fields, NAME_FIELDS));
-    let reprojection = vector.reprojection(input_crs)?;
-
-    let codes: BTreeSet<String> = oneway
-        .iter()
-        .flat_map(|&field| records.iter().map(move |row| row.values[field].trim().to_lowercase()))
-        .collect();
-    let unknown: Vec<_> =
-        codes.iter().filter(|code| directions(code, &options.oneway_codes, &codes).is_none()).collect();
-    if !unknown.is_empty() {
-        let cause = format!("{label}: the --oneway-field has unknown codes: {}", some_of(unknown));
-        return Err(Error::new(Code::BadValue, cause, "Say what they mean with --oneway-codes ALONG,AGAINST,BOTH."));
-    }
+    let Columns { id, name, class, oneway, speed, times, levels } = options.find(&vector)?;
+    let (label, reprojection) = (&vector.label, vector.reprojection(input_crs)?);
+    let cells = |field: &usize| records.iter().map(|record| record.values[*field].trim()).collect::<Vec<_>>();
+    let scheme = Scheme::of(oneway.iter().flat_map(cells), &options.oneway_codes, label, journal)?;
+    let time_mark = decimal_mark(times.iter().flat_map(cells), vector.decimal_mark);
+    let own: Vec<&str> = options.no_stopping.iter().map(String::as_str).collect();
 
     let default_speed = options.default_speed.unwrap_or(DEFAULT_SPEED);
-    let (mut roads, mut no_line, mut closed, mut defaulted) = (Vec::new(), Vec::new(), Vec::new(), 0);
+    let (mut roads, mut no_line, mut closed) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut timed_speeds, mut untimed, mut defaulted) = (Vec::new(), 0, 0);
     for record in records {
         let cell = |field: Option<usize>| field.map_or("", |field| record.values[field].trim());
         let id = if cell(id).is_empty() { record.fid.to_string() } else { cell(id).to_owned() };
-        let ways = directions(&cell(oneway).to_lowercase(), &options.oneway_codes, &codes).unwrap_or([true; 2]);
+        let lines = lines_of(record.geometry, &reprojection, &id)?;
+        let metres = if times.is_empty() { 0.0 } else { lines.iter().map(|line| length(line)).sum() };
+        let ways = scheme.read(cell(oneway)).unwrap_or([true; 2]);
+        let timed = [(ways[0], times.first()), (ways[1], times.last())].map(|(open, field)| match open {
+            true => read_time(cell(field.copied()), options.travel_time_unit.unwrap_or_default(), time_mark, metres),
+            false => Timed::Closed,
+        });
+        if lines.is_empty() || timed == [Timed::Closed; 2] {
+            if lines.is_empty() { &mut no_line } else { &mut closed }.push(id);
+            continue;
+        }
         let kmh = read_speed(cell(speed), options.speed_unit.unwrap_or_default(), vector.decimal_mark);
-        defaulted += usize::from(speed.is_some() && kmh.is_none());
+        if timed.contains(&Timed::Unknown) {
+            untimed += usize::from(!times.is_empty() && kmh.is_some());
+            defaulted += usize::from((speed.is_some() || !times.is_empty()) && kmh.is_none());
+        }
+        let speed = timed.map(|timed| match timed {
+            Timed::Kmh(kmh) => {
+                timed_speeds.push(kmh);
+                Some(kmh)
+            }
+            Timed::Closed => None,
+            Timed::Unknown => kmh.or(Some(default_speed)),
+        });
         let level = |field: usize| {
             read_level(cell(Some(field))).ok_or_else(|| {
                 let cause = format!("{label}, feature '{id}': the level '{}' is no whole number", cell(Some(field)));
                 Error::new(Code::BadValue, cause, "Write levels as whole numbers, with 0 for the ground.")
             })
         };
-        let is = |classes: &[&str]| classes.iter().any(|other| other.eq_ignore_ascii_case(cell(class)));
-        let own: Vec<&str> = options.no_stopping.iter().map(String::as_str).collect();
         let level = match levels[..] {
             [whole] => Level::Whole(level(whole)?),
             [from, to] => Level::Ends([level(from)?, level(to)?]),
             _ => Level::default(),
         };
-        let tunnel = is(&["tunnel"]);
+        let is = |classes: &[&str]| classes.iter().any(|other| other.eq_ignore_ascii_case(cell(class)));
         let road = Road {
             name: cell(name).to_owned(),
             class: cell(class).to_owned(),
-            speed: ways.map(|open| open.then_some(kmh.unwrap_or(default_speed))),
-            level,
             no_stopping: is(if own.is_empty() { NO_STOPPING } else { &own }),
-            tunnel,
-            id: id.clone(),
+            tunnel: is(&["tunnel"]),
+            id,
+            speed,
+            level,
             ..Road::default()
         };
-        if ways == [false; 2] {
-            closed.push(id);
-            continue;
-        }
-        let before = roads.len();
-        for part in record.geometry.into_iter().flat_map(parts) {
-            if let geo::Geometry::LineString(line) = part
-                && line.0.windows(2).any(|pair| pair[0] != pair[1])
-            {
-                roads.push(Road { points: reprojection.line(&line.0, &id)?, ..road.clone() });
-            }
-        }
-        if roads.len() == before {
-            no_line.push(id);
-        }
+        roads.extend(lines.into_iter().map(|points| Road { points, ..road.clone() }));
     }
     if roads.is_empty() {
         let remedy = "Give a layer of centre lines, or an OSM extract.";
         return Err(Error::new(Code::EmptyInput, format!("{label} has no lines that can be driven"), remedy));
     }
+    check_unit(timed_speeds, label)?;
     warn_skipped(journal, label, &no_line, "with no line");
     warn_skipped(journal, label, &closed, "closed in both directions");
-    if defaulted > 0 {
-        let roads = count(defaulted, "road");
-        let message = format!("{label}: {roads} with no usable speed got {default_speed} km/h (--default-speed).");
-        journal.warn(Caution::DefaultSpeed, message);
+    let lacking = if times.is_empty() { "speed" } else { "travel time or speed" };
+    for (roads, fate) in [
+        (untimed, "travel time got the speed in --speed-field".to_owned()),
+        (defaulted, format!("{lacking} got {default_speed} km/h (--default-speed)")),
+    ] {
+        if roads > 0 {
+            journal.warn(Caution::DefaultSpeed, format!("{label}: {} with no usable {fate}.", count(roads, "road")));
+        }
     }
     Ok(roads)
 }
@@ -203,17 +215,6 @@ fn read_level(cell: &str) -> Option<i32> {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn a_one_way_code_is_read_in_the_scheme_of_its_field() {
-        let read = |code, field: &[&str]| directions(code, &[], &field.iter().map(|code| code.to_string()).collect());
-        assert_eq!(read("f", &["t", "f"]), Some([true, true]));
-        assert_eq!(read("f", &["t", "f", "b"]), Some([true, false]));
-        assert_eq!(read("n", &["y", "n"]), Some([true, true]));
-        assert_eq!(read("n", &["ft", "n"]), Some([false, false]));
-        assert_eq!(read("-1", &["-1"]), Some([false, true]));
-        assert_eq!(read("2", &["2"]), None);
-    }
 
     #[test]
     fn a_speed_keeps_its_own_unit() {

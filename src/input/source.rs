@@ -1,7 +1,7 @@
 //! Where a layer comes from, written as QGIS writes it: `path|layername=…|subset=…`.
 
 use crate::error::{Code, Error, Result};
-use crate::secret::redact;
+use crate::secret::redact_connection;
 use crate::text::{choose_from, some_of};
 use serde::{Deserialize, Serialize};
 use std::fmt;
@@ -129,8 +129,12 @@ impl FromStr for Source {
         let mut starts: Vec<usize> =
             ["|layername=", "|layerid=", "|subset=", "|encoding=", "|geometrytype=", "|uniqueGeometryType="]
                 .iter()
-                .filter_map(|option| text.find(option))
+                .flat_map(|option| text.match_indices(option).map(|found| found.0))
                 .collect();
+        let keys: Vec<_> = starts.iter().map(|&start| text[start..].split('=').next()).collect();
+        if keys.windows(2).any(|pair| pair[0] == pair[1]) {
+            return Err("give each option after '|' once; join two filters with AND".into());
+        }
         starts.sort_unstable();
         starts.push(text.len());
         let location = &text[..starts[0]];
@@ -163,7 +167,7 @@ impl FromStr for Source {
 
 impl fmt::Display for Source {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&Source { location: redact(&self.location), ..self.clone() }.expose())
+        f.write_str(&Source { location: redact_connection(&self.location), ..self.clone() }.expose())
     }
 }
 

@@ -19,7 +19,11 @@ const DEFAULT_MAX_SNAP: f64 = 2000.0;
 /// A snap longer than this many metres is worth a look.
 pub const FAR_SNAP: f64 = 250.0;
 /// With no roads to judge by, layers this many metres apart do not overlap.
-const APART: f64 = 100_000.0;
+pub const APART: f64 = 100_000.0;
+
+pub fn max_snap(inputs: &Inputs) -> f64 {
+    inputs.max_snap.map_or(DEFAULT_MAX_SNAP, |metres| metres.0)
+}
 
 fn min_component(inputs: &Inputs) -> f64 {
     inputs.min_component.map_or(DEFAULT_MIN_COMPONENT, |metres| metres.0)
@@ -102,7 +106,7 @@ fn no_overlap(places: &Places, other: &str, near_other: impl Fn(LonLat) -> bool)
 
 /// Snaps every place. Candidates that are off the network are dropped from the study, with a warning.
 pub fn locate(study: &mut Study, inputs: &Inputs, snapper: Option<&Snapper>, journal: &Journal) -> Result<Located> {
-    let max_snap = inputs.max_snap.map_or(DEFAULT_MAX_SNAP, |metres| metres.0);
+    let max_snap = max_snap(inputs);
     let near_demand = snapper.is_none().then(|| nearness(&points(&study.demand), APART));
     let layer = |places: &Places, traveller, noun: &str, fate: &str| {
         let mut positions = snap_all(places, traveller, snapper);

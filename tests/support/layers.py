@@ -11,7 +11,15 @@ ogr.UseExceptions()
 RUN_LAYERS = ["stations", "demand", "allocations", "coverage", "districts"]
 # On the central meridian of UTM zone 33N, where a grid metre is 0.9996 of a true one.
 UTM, ORIGIN, UTM_SCALE = 32633, (500_000, 5_000_000), 0.9996
-DRIVERS = {".gpkg": "GPKG", ".shp": "ESRI Shapefile", ".geojson": "GeoJSON"}
+DRIVERS = {
+    ".gpkg": "GPKG",
+    ".shp": "ESRI Shapefile",
+    ".geojson": "GeoJSON",
+    ".gdb": "OpenFileGDB",
+    ".kml": "LIBKML",
+    ".gml": "GML",
+    ".fgb": "FlatGeobuf",
+}
 FIELD_TYPES = {int: ogr.OFTInteger, float: ogr.OFTReal, str: ogr.OFTString}
 
 

@@ -13,10 +13,6 @@ const LIKELY: [(Role, RangeInclusive<f64>); 3] =
     [(Role::Response, 60.0..=1800.0), (Role::Goal, 60.0..=1800.0), (Role::Busy, 300.0..=14_400.0)];
 
 impl TimeUnit {
-    pub(in crate::input) fn seconds(self) -> f64 {
-        [1.0, 60.0, 3600.0][self as usize]
-    }
-
     /// The unit that a column's name ends in.
     fn of_name(name: &str) -> Option<TimeUnit> {
         let name = name.to_lowercase();

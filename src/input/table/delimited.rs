@@ -7,8 +7,10 @@ use crate::input::encoding::Text;
 use crate::input::source::{Source, unreadable};
 use crate::progress::Journal;
 use csv::StringRecord;
+use regex::bytes::Regex;
 use std::io::Read;
 use std::path::Path;
+use std::sync::LazyLock;
 
 /// A last line that no text holds. If it turns up inside a cell, a quote was never closed.
 const END: &str = "\n\0\n";
@@ -19,8 +21,11 @@ fn reader<R: Read>(text: R, delimiter: u8) -> csv::Reader<R> {
 
 /// The delimiter that parts the most of the first rows alike.
 fn delimiter_of(start: &[u8]) -> u8 {
+    // Quoted text may hold anything, lines that look like rows included.
+    static QUOTED: LazyLock<Option<Regex>> = LazyLock::new(|| Regex::new(r#"(?m-u)(^|[,;|\t])"(?:[^"]|"")*""#).ok());
+    let start = QUOTED.as_ref().map_or(start.into(), |quoted| quoted.replace_all(start, b"${1}text"));
     let score = |&delimiter: &u8| {
-        let rows = reader(start, delimiter).into_records().flatten().filter(|row| !row.iter().all(is_empty));
+        let rows = reader(&*start, delimiter).into_records().flatten().filter(|row| !row.iter().all(is_empty));
         // Commas also turn up inside numbers, so they lose a tie.
         match commonest(rows.take(SAMPLE).map(|row| row.len())) {
             (width, rows) if width > 1 => (rows, delimiter != b','),

@@ -7,7 +7,7 @@ mod sheet;
 #[cfg(test)]
 mod tests;
 
-use super::numbers::decimal_mark;
+use super::numbers::{decimal_mark, read_number};
 use super::source::Source;
 use crate::error::{Caution, Code, Error, Result};
 use crate::memory;
@@ -16,7 +16,7 @@ use crate::text::count;
 use csv::StringRecord;
 use header::Layout;
 
-const DELIMITED: &[&str] = &["csv", "tsv", "tab", "txt", "psv"];
+const DELIMITED: &[&str] = &["csv", "tsv", "txt"];
 const WORKBOOKS: &[&str] = &["xlsx", "xlsm", "xls", "ods"];
 
 /// The first rows, from which the delimiter and the header are told.
@@ -27,6 +27,7 @@ const SAMPLE: usize = 100;
 pub struct Table {
     /// Every column, kept or not.
     pub header: Vec<String>,
+    pub header_line: u64,
     pub decimal_mark: Option<char>,
     /// Each column's place among the kept ones.
     slots: Vec<Option<usize>>,
@@ -49,6 +50,11 @@ pub struct Row<'a> {
 }
 
 impl Table {
+    /// The bytes that it takes up.
+    pub fn size(&self) -> usize {
+        self.cells.len() + size_of_val(&self.starts[..]) + size_of_val(&self.rows[..])
+    }
+
     pub fn rows(&self) -> impl ExactSizeIterator<Item = Row<'_>> + Clone {
         self.rows.iter().map(|&(line, number)| Row { table: self, line, number })
     }
@@ -110,8 +116,15 @@ pub fn read_columns(
         Some(delimited::read(flag, source, take, journal)?)
     };
     let mut table = intake.finish()?;
-    let usual = (delimiter != Some(b';')).then_some('.');
-    table.decimal_mark = decimal_mark(table.starts.windows(2).map(|cell| &table.cells[cell[0]..cell[1]]), usual);
+    let cells = table.starts.windows(2).map(|cell| &table.cells[cell[0]..cell[1]]);
+    // Semicolons are the sign of a decimal comma, and tabs are written with either mark.
+    let is_doubtful = |cell: &str| cell.contains(',') && read_number(cell, None) != read_number(cell, Some('.'));
+    let usual = match delimiter {
+        None | Some(b',') => true,
+        Some(b';') => false,
+        Some(_) => !cells.clone().any(is_doubtful),
+    };
+    table.decimal_mark = decimal_mark(cells, usual.then_some('.'));
     if let Some(filter) = &source.subset {
         filter::apply(&mut table, filter, &label)?;
     }
@@ -163,9 +176,12 @@ impl Intake<'_> {
         }
         table.rows.push((line, table.rows.len() as u64 + 1));
         if table.rows.len().is_power_of_two() {
-            let held = table.cells.len() + size_of_val(&table.starts[..]) + size_of_val(&table.rows[..]);
             let what = format!("{}, from line {line} on,", self.label);
-            memory::require(2.0 * held as f64, &what, "Split the file, or remove the rows that are not needed.")?;
+            memory::require(
+                2.0 * table.size() as f64,
+                &what,
+                "Split the file, or remove the rows that are not needed.",
+            )?;
         }
         Ok(())
     }
@@ -183,6 +199,7 @@ impl Intake<'_> {
             let message = format!("{label}: skipped {} above the header.", count(titles, "line"));
             self.journal.warn(Caution::SkippedRows, message);
         }
+        table.header_line = sample[titles].0;
         table.header = layout.columns.clone().map(|column| rows[titles].get(column).unwrap_or("").to_owned()).collect();
         let mut wanted = (self.choose)(&table.header)?;
         wanted.retain(|&column| column < table.header.len());

@@ -2,17 +2,22 @@
 
 use super::Take;
 use crate::error::Result;
+use crate::input::archive;
 use crate::input::source::{Source, unreadable};
 use calamine::{Data, ExcelDateTime, Reader, SheetType, SheetVisible, Sheets};
 use csv::StringRecord;
 use std::io::{Read, Seek};
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::Path;
 
 /// Excel's own limit.
 const MOST_COLUMNS: u32 = 16_384;
 
 /// Hands over each row of the sheet that the source names, or of the only one that shows and has cells.
 pub fn read(label: &str, source: &Source, take: Take) -> Result<()> {
+    if !source.has_extension(&["xls"]) {
+        archive::checked_names(Path::new(&source.location)).map_err(|why| unreadable(label, why))?;
+    }
     let read = || {
         let mut book = calamine::open_workbook_auto(&source.location).map_err(|error| unreadable(label, error))?;
         let sheets = book.sheets_metadata().to_vec();
@@ -82,6 +87,7 @@ fn each_cell<R: Read + Seek>(
 /// `digits` is the least that a whole number shows.
 fn text(value: Data, digits: usize) -> String {
     match value {
+        Data::String(text) if text.contains('\0') => text.replace('\0', ""),
         Data::String(text) => text,
         Data::Float(number) if number.fract() == 0.0 => format!("{number:0digits$}"),
         Data::Float(number) => {

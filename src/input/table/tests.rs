@@ -1,5 +1,7 @@
 use super::*;
+use crate::testing::{seeded, soup};
 use encoding_rs::{SHIFT_JIS, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252, WINDOWS_1256};
+use proptest::prelude::*;
 
 fn with_file<T>(bytes: &[u8], options: &str, read: impl FnOnce(&Source) -> T) -> T {
     let file = tempfile::NamedTempFile::new().unwrap();
@@ -84,4 +86,35 @@ fn a_long_file_keeps_only_the_chosen_columns_and_the_filtered_rows() {
     assert_eq!(cells(&table)[3], ["", "é20000", "", "0"]);
     let places: Vec<_> = table.rows().map(|row| (row.number, row.line)).collect();
     assert_eq!(places, [5000, 10_000, 15_000, 20_000].map(|number| (number, 2 * number)));
+}
+
+const WORDS: &[&str] =
+    &["id", "1", "2,5", "1.234", "NA", ",", ";", "\t", "\n", "\r", "\"", " ", "# ", "sep=", "é", "\u{feff}"];
+
+proptest! {
+    #![proptest_config(seeded())]
+
+    #[test]
+    fn any_bytes_are_a_table_or_an_error(
+        bytes in prop_oneof![3 => soup(WORDS).prop_map(String::into_bytes), 1 => any::<Vec<u8>>()]
+    ) {
+        match read(&bytes) {
+            Ok(table) => prop_assert!(cells(&table).iter().all(|row| row.iter().any(|cell| !cell.is_empty()))),
+            Err(error) => prop_assert_eq!(error.code.exit_code(), 2),
+        }
+    }
+
+    #[test]
+    fn any_cells_come_back_as_they_were_written(
+        rows in prop::collection::vec([soup(WORDS), soup(WORDS)], 1..5),
+        delimiter in prop::sample::select(b",;\t|".as_slice()),
+    ) {
+        let plain = |cell: &str| cell.replace("\r\n", "\n").replace('\r', "\n").replace(['\0', '\u{1a}'], "").trim().to_owned();
+        let rows: Vec<[String; 3]> = rows.iter().map(|[a, b]| ["7".into(), plain(a), plain(b)]).collect();
+        let mut writer = csv::WriterBuilder::new().delimiter(delimiter).from_writer(Vec::new());
+        writer.write_record(["id", "a", "b"]).unwrap();
+        rows.iter().for_each(|row| writer.write_record(row).unwrap());
+        let table = read(&writer.into_inner().unwrap()).map_err(|error| TestCaseError::fail(error.cause))?;
+        prop_assert_eq!(cells(&table), rows);
+    }
 }
