@@ -51,7 +51,9 @@ def tsplib(source: Path, folder: Path) -> Path:
     return write_matrix(folder / f"{source.stem}.csv", cdist(points, points))
 
 
-def on_malta(store: Path, folder: Path, points: int, stations: int, candidates: int, seed: int) -> tuple[list[str], int]:
+def on_malta(
+    store: Path, folder: Path, points: int, stations: int, candidates: int, seed: int
+) -> tuple[list[str], int]:
     """Flags for seeded places beside the streets of Malta's main island, and their total population."""
     dataset = ogr.Open(str(store))
     roads = dataset.GetLayerByName("roads")

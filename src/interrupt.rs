@@ -5,6 +5,7 @@
 //! it has rolled back or committed.
 
 use crate::error::{Code, Error, Result};
+use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -57,26 +58,49 @@ pub fn check() -> Result<()> {
 }
 
 /// A hidden folder for unfinished files, which goes when it is dropped or the process is interrupted.
-pub struct DraftFolder(tempfile::TempDir);
+pub struct DraftFolder {
+    folder: tempfile::TempDir,
+    /// Shows other commands that the folder is in use.
+    _held: Option<File>,
+}
+
+/// A draft folder's name is this and some random letters.
+const PREFIX: &str = ".firesite-draft-";
+
+fn hold(folder: &Path) -> Option<File> {
+    File::open(folder).ok().filter(|file| file.try_lock().is_ok())
+}
+
+/// Removes the drafts of commands that were killed. A lock may not reach across a network, so they must also be old.
+fn sweep(parent: &Path) {
+    for entry in std::fs::read_dir(parent).into_iter().flatten().flatten() {
+        let is_draft = entry.file_name().to_str().is_some_and(|name| name.starts_with(PREFIX));
+        let age = || entry.metadata().ok()?.modified().ok()?.elapsed().ok();
+        if is_draft && age().is_some_and(|age| age.as_secs() > 3600) && hold(&entry.path()).is_some() {
+            let _ = std::fs::remove_dir_all(entry.path());
+        }
+    }
+}
 
 impl DraftFolder {
     /// Makes the folder beside `target`, so that a finished file moves into place in one step.
     pub fn beside(target: &Path) -> Result<Self> {
         let parent = target.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        sweep(parent);
         let mut drafts = lock(&DRAFTS);
-        let folder = tempfile::Builder::new().prefix(".firesite-").tempdir_in(parent);
+        let folder = tempfile::Builder::new().prefix(PREFIX).tempdir_in(parent);
         let folder = folder.map_err(|error| Error::cannot_write(target, error.kind()))?;
         drafts.push(folder.path().to_owned());
-        Ok(DraftFolder(folder))
+        Ok(DraftFolder { _held: hold(folder.path()), folder })
     }
 
     pub fn path(&self) -> &Path {
-        self.0.path()
+        self.folder.path()
     }
 }
 
 impl Drop for DraftFolder {
     fn drop(&mut self) {
-        lock(&DRAFTS).retain(|folder| folder != self.0.path());
+        lock(&DRAFTS).retain(|folder| folder != self.folder.path());
     }
 }

@@ -7,6 +7,7 @@ import pytest
 
 from support.cluster import Cluster
 from support.program import ROOT, firesite
+from support.village import cut_out
 
 
 @pytest.fixture(autouse=True)
@@ -32,6 +33,12 @@ def town(tmp_path_factory):
     folder = tmp_path_factory.mktemp("town")
     firesite("sample", folder)
     return folder
+
+
+@pytest.fixture(scope="session")
+def village(town, tmp_path_factory):
+    """The config file of a small part of the town."""
+    return cut_out(town, tmp_path_factory.mktemp("village"))
 
 
 @pytest.fixture(scope="session")

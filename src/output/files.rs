@@ -2,6 +2,8 @@
 
 use crate::error::{Code, Error, Result};
 use crate::interrupt::DraftFolder;
+use std::fs::File;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 /// The files that a command reads, which it must not overwrite.
@@ -15,8 +17,17 @@ fn identity(path: &Path) -> PathBuf {
 }
 
 impl Guard {
+    /// Protects a file with its companions, or a folder that is one dataset with what is in it.
     pub fn protect(&mut self, path: &Path) {
-        self.0.push(identity(path));
+        // A table's path may be followed by its sheet.
+        let text = path.to_string_lossy();
+        let path = text.split_once('|').filter(|_| !path.exists()).map_or(path, |(file, _)| Path::new(file));
+        let mut files = vec![path.to_owned()];
+        if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("shp")) {
+            files.extend(["dbf", "shx", "prj", "cpg"].map(|extension| path.with_extension(extension)));
+        }
+        files.extend(std::fs::read_dir(path).into_iter().flatten().flatten().map(|entry| entry.path()));
+        self.0.extend(files.iter().map(|file| identity(file)));
     }
 
     /// Checks that a file may be written, and protects it from the command's other outputs.
@@ -29,9 +40,24 @@ impl Guard {
             return Err(Error::new(Code::CannotWrite, format!("{} is a folder", target.display()), "Name a file."));
         }
         DraftFolder::beside(target)?;
-        self.protect(target);
+        self.0.push(identity(target));
         Ok(())
     }
+}
+
+fn is_page(start: &[u8]) -> bool {
+    start.starts_with(b"<!")
+}
+
+/// A slip of the shell's completion must not put a report in place of someone's data or settings.
+fn may_hold_page(target: &Path) -> bool {
+    let is_named_so =
+        target.extension().is_some_and(|extension| extension.to_string_lossy().to_lowercase().starts_with("htm"));
+    let mut start = [0; 2];
+    is_named_so
+        || !target.is_file()
+        || File::open(target).and_then(|mut file| file.read_exact(&mut start)).is_err()
+        || is_page(&start)
 }
 
 /// Finished files that wait in a hidden folder beside their destination.
@@ -46,6 +72,10 @@ impl Draft {
     }
 
     pub fn of_text(target: &Path, text: &str) -> Result<Draft> {
+        if is_page(text.as_bytes()) && !may_hold_page(target) {
+            let cause = format!("{} exists, and is no web page", target.display());
+            return Err(Error::new(Code::CannotWrite, cause, "End the report's name in .html."));
+        }
         let draft = Draft::beside(target)?;
         std::fs::write(draft.path_of(target), text).map_err(|error| Error::cannot_write(target, error))?;
         Ok(draft)
@@ -64,7 +94,10 @@ impl Draft {
         let mut published = Vec::new();
         for entry in entries.map_err(failed)? {
             let target = self.destination.join(entry.file_name());
-            if entry.path().is_dir() && target.is_dir() {
+            // Otherwise a power cut could leave an empty file under the old one's name.
+            if entry.path().is_file() {
+                File::options().write(true).open(entry.path()).and_then(|file| file.sync_all()).map_err(failed)?;
+            } else if target.is_dir() {
                 std::fs::rename(&target, self.folder.path().join(".replaced")).map_err(failed)?;
             }
             std::fs::rename(entry.path(), &target).map_err(|error| Error::cannot_write(&target, error))?;

@@ -8,11 +8,24 @@ use crate::layer::{Kind, Layer, Schema, Shape, Value};
 use crate::progress::Journal;
 use crate::text::some_of;
 use gdal::vector::{Feature, Geometry, LayerAccess, LayerOptions, OGRFieldType, OGRwkbGeometryType};
-use gdal::{Dataset, Driver, DriverManager, DriverType, Metadata};
+use gdal::{Dataset, DatasetOptions, Driver, DriverManager, DriverType, Metadata};
+use std::ffi::CString;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 /// The description of each GeoPackage layer that we write, by which a later run knows that it may replace the file.
 const MARK: &str = "Written by firesite";
+
+/// The formats that a user may keep other tables in.
+const DATABASES: &[&str] = &["GPKG", "SQLite", "OpenFileGDB", "FileGDB"];
+
+/// The tables that GDAL adds to an SQLite file.
+const SQLITE_OWN: &[&str] = &["geometry_columns", "spatial_ref_sys", "sqlite_sequence"];
+
+fn is_sqlite(file: &Path) -> bool {
+    let mut start = [0; 6];
+    std::fs::File::open(file).and_then(|mut file| file.read_exact(&mut start)).is_ok() && &start == b"SQLite"
+}
 
 fn driver_for(target: &Path) -> Result<Driver> {
     gdal_log::listen();
@@ -45,12 +58,30 @@ pub fn check_destination(target: &Path, schemas: &[&Schema], guard: &mut Guard) 
     let mut files: Vec<PathBuf> = schemas.iter().map(|schema| file_for(target, &driver, schema)).collect();
     files.dedup();
     files.iter().try_for_each(|file| guard.claim(file))?;
-    let Some(existing) = files.contains(&target.to_owned()).then(|| Dataset::open(target).ok()).flatten() else {
+    if !files.contains(&target.to_owned()) {
         return Ok(());
+    }
+    // GDAL would pass over a table that an SQLite file does not register as a layer.
+    let options =
+        DatasetOptions { open_options: is_sqlite(target).then_some(&["LIST_ALL_TABLES=YES"]), ..Default::default() };
+    let is_database = DATABASES.contains(&driver.short_name().as_str());
+    let existing = match Dataset::open_ex(target, options) {
+        Ok(existing) => existing,
+        Err(_) if is_database && is_sqlite(target) => {
+            let cause = format!("--output {} is a database whose tables cannot be listed", target.display());
+            return Err(Error::new(Code::ForeignTable, cause, "Write to a new file."));
+        }
+        Err(_) => return Ok(()),
+    };
+    // A table of the user's may be called "stations" too, but would not have most of our fields.
+    let fits = |layer: &gdal::vector::Layer, schema: &Schema| {
+        let found = schema.fields.iter().filter(|field| layer.defn().field_index(field.0).is_ok());
+        schema.name == layer.name() && (!is_database || 2 * found.count() > schema.fields.len())
     };
     let is_ours = |layer: &gdal::vector::Layer| match driver.short_name().as_str() {
         "GPKG" => layer.name() == STYLES.name || layer.metadata_item("DESCRIPTION", "").as_deref() == Some(MARK),
-        _ => schemas.iter().any(|schema| schema.name == layer.name()),
+        "SQLite" if SQLITE_OWN.contains(&layer.name().as_str()) => true,
+        _ => schemas.iter().any(|schema| fits(layer, schema)),
     };
     let mut foreign: Vec<String> =
         existing.layers().filter(|layer| !is_ours(layer)).map(|layer| layer.name()).collect();
@@ -81,12 +112,48 @@ pub fn draft_layers(target: &Path, layers: &[Layer], styles: Option<Layer>, jour
     let file = |layer: &Layer| file_for(target, &driver, layer.schema);
     for together in layers.chunk_by(|a, b| file(a) == file(b)) {
         let path = draft.path_of(&file(together[0]));
-        let written = write_file(&driver, &path, together, journal).map_err(gdal_log::explain);
+        let write = |path: &Path| write_file(&driver, path, together, journal).map_err(gdal_log::explain);
+        let is_careful = matches!(driver.short_name().as_str(), "GPKG" | "SQLite");
+        let is_virtual = !is_careful && driver.metadata_item("DCAP_VIRTUALIO", "").is_some();
+        let written = if is_virtual { through_memory(&path, write) } else { write(&path) };
         if let Some(reason) = written.err().or_else(gdal_log::failure) {
             return Err(Error::cannot_write(target, reason));
         }
     }
     Ok(draft)
+}
+
+/// Has a file written in memory, and copies it and its companions to the disk. Most drivers do not notice a full one.
+fn through_memory(
+    path: &Path,
+    write: impl Fn(&Path) -> std::result::Result<(), String>,
+) -> std::result::Result<(), String> {
+    let folder = path.parent().unwrap_or(path);
+    let memory = Path::new("/vsimem").join(folder.file_name().unwrap_or_default());
+    let name = CString::new(memory.to_string_lossy().as_bytes()).map_err(|error| error.to_string())?;
+    // SAFETY: the name is a C string that outlives the call. If the folder is not made, writing says so.
+    unsafe { gdal_sys::VSIMkdir(name.as_ptr(), 0o755) };
+    let written = write(&memory.join(path.file_name().unwrap_or_default()));
+    let names = gdal::vsi::read_dir(&memory, true).map_err(gdal_log::explain);
+    let copied = names.and_then(|names| {
+        names.iter().filter(|name| !name.to_string_lossy().ends_with('/')).try_for_each(|name| {
+            let bytes = gdal::vsi::get_vsi_mem_file_bytes_owned(memory.join(name)).unwrap_or_default();
+            let file = folder.join(name);
+            let copy =
+                std::fs::create_dir_all(file.parent().unwrap_or(folder)).and_then(|()| std::fs::write(&file, bytes));
+            copy.map_err(|error| error.to_string())
+        })
+    });
+    written.and(copied)
+}
+
+/// Whether a spreadsheet would run this text as a formula. In a workbook, text is marked as such.
+fn is_formula(text: &str, format: &str) -> bool {
+    match format {
+        "CSV" => text.starts_with(['=', '+', '-', '@', '\t', '\r']) && text.parse::<f64>().is_err(),
+        "ODS" => text.starts_with("of:="),
+        _ => false,
+    }
 }
 
 fn write_file(driver: &Driver, path: &Path, layers: &[&Layer], journal: &Journal) -> gdal::errors::Result<()> {
@@ -143,6 +210,8 @@ fn write_layer(dataset: &mut Dataset, format: &str, layer: &Layer) -> gdal::erro
         .enumerate()
         .map(|(index, field)| target.defn().field_index(field.0).unwrap_or(first + index));
     let (indices, mut wkb): (Vec<usize>, _) = (indices.collect(), Vec::new());
+    // A spreadsheet takes the fields alone.
+    let has_geometry = target.defn().geom_fields().next().is_some();
     for source in &layer.features {
         let mut feature = Feature::new(target.defn())?;
         for (&index, value) in indices.iter().zip(&source.values) {
@@ -150,19 +219,14 @@ fn write_layer(dataset: &mut Dataset, format: &str, layer: &Layer) -> gdal::erro
                 Value::Null => {}
                 Value::Integer(number) => feature.set_field_integer64(index, *number)?,
                 Value::Real(number) => feature.set_field_double(index, *number)?,
-                // A spreadsheet would run this as a formula.
-                Value::Text(text)
-                    if format == "CSV"
-                        && text.starts_with(['=', '+', '-', '@', '\t', '\r'])
-                        && text.parse::<f64>().is_err() =>
-                {
+                Value::Text(text) if is_formula(text, format) => {
                     feature.set_field_string(index, &format!("'{text}"))?;
                 }
                 Value::Text(text) => feature.set_field_string(index, text)?,
                 Value::Flag(flag) => feature.set_field_integer(index, i32::from(*flag))?,
             }
         }
-        if let Some(geometry) = &source.geometry {
+        if let Some(geometry) = source.geometry.as_ref().filter(|_| has_geometry) {
             wkb.clear();
             geometry.write_wkb(&mut wkb);
             feature.set_geometry(Geometry::from_wkb(&wkb)?)?;

@@ -1,6 +1,6 @@
 //! Where a store is.
 
-use crate::secret::redact;
+use crate::secret::redact_connection;
 use std::fmt;
 use std::path::PathBuf;
 use std::str::FromStr;
@@ -40,7 +40,7 @@ impl fmt::Display for Address {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Address::GeoPackage(path) => path.display().fmt(f),
-            Address::Postgres(connection) => f.write_str(&redact(&connection.0)),
+            Address::Postgres(connection) => f.write_str(&redact_connection(&connection.0)),
         }
     }
 }

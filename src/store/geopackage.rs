@@ -46,7 +46,9 @@ fn explain(path: &Path, error: rusqlite::Error) -> Error {
             let cause = format!("the store {label} is no GeoPackage, or is damaged: {words}");
             Error::new(Code::StoreFormat, cause, "Name another file, or restore this one from a backup.")
         }
-        _ if words.contains("already exists") => foreign_table(&label, words.split(" in ").next().unwrap_or(&words)),
+        _ if words.contains("already exists") || words.contains("there is already") => {
+            foreign_table(&label, words.split(" in ").next().unwrap_or(&words))
+        }
         _ => {
             let remedy = "Check that you may write to the file and its folder, and that the disk has room.";
             Error::new(Code::StoreUnavailable, format!("the store {label} cannot be used: {words}"), remedy)

@@ -47,12 +47,15 @@ trait Backend {
 
 pub struct Store {
     backend: Box<dyn Backend>,
+    /// The latest version when this command first looked, on which any that it adds is built.
+    base: Option<i64>,
     label: String,
 }
 
 /// An open transaction. Dropped without a commit, it rolls back.
 pub struct Transaction<'a> {
     backend: &'a mut dyn Backend,
+    base: &'a mut Option<i64>,
     label: &'a str,
 }
 
@@ -64,11 +67,11 @@ impl Store {
             Address::GeoPackage(path) => Box::new(geopackage::GeoPackage::open(path)?),
             Address::Postgres(connection) => Box::new(postgis::Postgis::connect(connection.expose(), schema, &label)?),
         };
-        Ok(Store { backend, label })
+        Ok(Store { backend, base: None, label })
     }
 
     fn begin(&mut self, writing: bool) -> Result<(Transaction<'_>, usize)> {
-        let mut transaction = Transaction { backend: self.backend.as_mut(), label: &self.label };
+        let mut transaction = Transaction { backend: self.backend.as_mut(), base: &mut self.base, label: &self.label };
         transaction.backend.begin(writing)?;
         let set_up = transaction.backend.is_set_up()?;
         let format = if set_up { transaction.number("SELECT format FROM firesite_store")? as usize } else { 0 };
@@ -84,7 +87,9 @@ impl Store {
 
     /// A view of the store; None if it holds nothing yet.
     pub fn read(&mut self) -> Result<Option<Transaction<'_>>> {
-        let (transaction, format) = self.begin(false)?;
+        let (mut transaction, format) = self.begin(false)?;
+        let latest = if format > 0 { transaction.number("SELECT last_version FROM firesite_store")? } else { 0 };
+        transaction.base.get_or_insert(latest);
         Ok((format > 0).then_some(transaction))
     }
 
@@ -120,7 +125,13 @@ impl Transaction<'_> {
 
     /// The next value of one of the store's counters.
     fn next(&mut self, counter: &str) -> Result<i64> {
-        self.number(&format!("UPDATE firesite_store SET {counter} = {counter} + 1 RETURNING {counter}"))
+        let next = self.number(&format!("UPDATE firesite_store SET {counter} = {counter} + 1 RETURNING {counter}"))?;
+        // A version takes over what it does not name, so one built on an older version would undo the other writer's.
+        if counter == "last_version" && self.base.replace(next).is_some_and(|base| base + 1 != next) {
+            let cause = format!("another command changed the inputs in the store {} while this one ran", self.label);
+            return Err(Error::new(Code::StoreBusy, cause, "Nothing was changed. Run it again."));
+        }
+        Ok(next)
     }
 }
 
@@ -149,5 +160,9 @@ fn busy(label: &str) -> Error {
 fn foreign_table(label: &str, detail: &str) -> Error {
     let cause =
         format!("the store {label} has a table that firesite did not make, under a name that it needs: {detail}");
-    Error::new(Code::ForeignTable, cause, "Use a GeoPackage or a --schema of its own for the store.")
+    Error::new(
+        Code::ForeignTable,
+        cause,
+        "Nothing was changed. Rename that table, or give the store a GeoPackage or a --schema of its own.",
+    )
 }

@@ -17,10 +17,14 @@ const MIGRATIONS: [&str; FORMAT] = [
     include_str!("../../sql/postgis/004_fleet.sql"),
     include_str!("../../sql/postgis/005_replanning.sql"),
 ];
+const RELATIONS: &str = "SELECT relname::text, coalesce(relacl, acldefault('r', relowner))::text, pg_class.oid \
+    FROM pg_class JOIN pg_namespace ON pg_namespace.oid = relnamespace WHERE nspname::text = $1 AND relkind IN ('r', 'v')";
+const RIGHTS: &str = include_str!("../../sql/postgis/rights.sql");
 const FIND_POSTGIS: &str = "SELECT extnamespace::regnamespace::text FROM pg_extension WHERE extname = 'postgis'";
 
 pub struct Postgis {
     client: Client,
+    connection: String,
     schema: String,
     label: String,
     in_transaction: bool,
@@ -36,6 +40,15 @@ fn explain(label: &str, error: postgres::Error) -> Error {
     let remedy = match error.code() {
         Some(&SqlState::LOCK_NOT_AVAILABLE | &SqlState::T_R_DEADLOCK_DETECTED) => return busy(label),
         Some(&SqlState::DUPLICATE_TABLE | &SqlState::DUPLICATE_OBJECT) => return foreign_table(label, &words),
+        Some(&SqlState::DEPENDENT_OBJECTS_STILL_EXIST) => {
+            let detail = error.as_db_error().and_then(|refusal| refusal.detail()).unwrap_or(&words);
+            let cause = format!("the store {label} cannot be brought to the new format: {detail}");
+            return Error::new(
+                Code::ForeignTable,
+                cause,
+                "Nothing was changed. Drop that, run this again, and put it back.",
+            );
+        }
         Some(&SqlState::INSUFFICIENT_PRIVILEGE) => {
             "Use a role that owns the --schema, or ask for one to be made for you."
         }
@@ -54,7 +67,13 @@ impl Postgis {
             ));
         }
         let client = libpq::connect(connection, label)?;
-        Ok(Postgis { client, schema: schema.to_owned(), label: label.to_owned(), in_transaction: false })
+        Ok(Postgis {
+            client,
+            connection: connection.to_owned(),
+            schema: schema.to_owned(),
+            label: label.to_owned(),
+            in_transaction: false,
+        })
     }
 
     fn with<T>(&mut self, work: impl FnOnce(&mut Client) -> std::result::Result<T, postgres::Error>) -> Result<T> {
@@ -132,7 +151,11 @@ impl Backend for Postgis {
         let sql =
             format!("BEGIN ISOLATION LEVEL {mode}; SET LOCAL search_path = {schema}; SET LOCAL lock_timeout = {wait}");
         self.in_transaction = true;
-        self.with(|client| client.batch_execute(&sql))?;
+        // A server or a firewall may have closed the connection while a long search left it idle.
+        if self.client.batch_execute(&sql).is_err() {
+            self.client = libpq::connect(&self.connection, &self.label)?;
+            self.with(|client| client.batch_execute(&sql))?;
+        }
         if writing { self.lock() } else { Ok(()) }
     }
 
@@ -152,11 +175,17 @@ impl Backend for Postgis {
     }
 
     fn is_set_up(&mut self) -> Result<bool> {
-        let (sql, schema) = (
-            "SELECT 1 FROM pg_tables WHERE schemaname::text = $1 AND tablename = 'firesite_store'",
-            self.schema.clone(),
-        );
-        Ok(self.with(|client| client.query_opt(sql, &[&schema]))?.is_some())
+        let sql = "SELECT has_schema_privilege($1::text, 'USAGE') FROM pg_tables \
+            WHERE schemaname::text = $1 AND tablename = 'firesite_store'";
+        let schema = self.schema.clone();
+        match self.with(|client| client.query_opt(sql, &[&schema]))?.map(|row| row.get(0)) {
+            Some(false) => {
+                let cause =
+                    format!("the store {} cannot be used: this role may not use the schema '{schema}'", self.label);
+                Err(Error::new(Code::StoreUnavailable, cause, "Ask its owner to GRANT USAGE ON SCHEMA."))
+            }
+            found => Ok(found.is_some()),
+        }
     }
 
     fn migrate(&mut self, from: usize) -> Result<()> {
@@ -170,7 +199,14 @@ impl Backend for Postgis {
         }
         let sql = MIGRATIONS[from].lines().filter(|line| !line.starts_with("--")).collect::<Vec<_>>().join("\n");
         let sql = sql.replace("{postgis}", &self.postgis()?);
-        self.with(|client| client.batch_execute(&sql))
+        self.with(|client| {
+            let before = client.query(RELATIONS, &[&schema])?;
+            let [names, rights] = [0, 1].map(|column| before.iter().map(|row| row.get(column)).collect::<Vec<&str>>());
+            let oids: Vec<u32> = before.iter().map(|row| row.get(2)).collect();
+            client.batch_execute(&sql)?;
+            let statements = client.query(RIGHTS, &[&schema, &names, &rights, &oids])?;
+            client.batch_execute(&statements.iter().map(|row| row.get(1)).collect::<Vec<&str>>().join(";"))
+        })
     }
 
     fn query(&mut self, sql: &str, parameters: &[Value], kinds: &[Kind]) -> Result<Vec<Vec<Value>>> {

@@ -25,6 +25,11 @@ class Database:
     def url(self):
         return f"postgresql://{USER}:{PASSWORD}@127.0.0.1:{self.port}/{self.name}"
 
+    def new_role(self, name):
+        """The name and the address of a new role with no rights."""
+        self.sql(f"CREATE ROLE {name}_{self.name} LOGIN PASSWORD '{PASSWORD}'")
+        return f"{name}_{self.name}", self.url.replace(USER, f"{name}_{self.name}")
+
     def connect(self):
         return closing(psycopg2.connect(self.url))
 
@@ -56,11 +61,15 @@ class Cluster:
         )
         initdb = ["-U", USER, "--pwfile=password", "--auth=scram-sha-256", "-E", "UTF8", "--no-locale", "--no-sync"]
         self._run(self._programs / "initdb", "data", *initdb)
-        settings = (
+        # The role `carded` logs in with a certificate, and never without TLS.
+        rules = self.folder / "data/pg_hba.conf"
+        rules.write_text("hostssl all carded all cert\nhost all carded all reject\n" + rules.read_text())
+        self._settings = (
             f"-p {self.port} -h 127.0.0.1 -k {self.folder} -F -c ssl=on"
             f" -c ssl_cert_file={self.certificate} -c ssl_key_file={self.folder}/server.key"
+            f" -c ssl_ca_file={self.certificate}"
         )
-        self._run(self._programs / "pg_ctl", "start", "-w", "-D", "data", "-l", "log", "-o", settings)
+        self.start()
         self.admin = Database(self.port, "postgres")
         try:
             self.admin.sql("CREATE DATABASE gis")
@@ -70,8 +79,15 @@ class Cluster:
             raise
         return self
 
-    def __exit__(self, *_):
+    def start(self):
+        self._run(self._programs / "pg_ctl", "start", "-w", "-D", "data", "-l", "log", "-o", self._settings)
+
+    def crash(self):
+        """Stops the server with no checkpoint and no goodbye."""
         self._run(self._programs / "pg_ctl", "stop", "-w", "-D", "data", "-m", "immediate")
+
+    def __exit__(self, *_):
+        self.crash()
         shutil.rmtree(self.folder)
 
     def _run(self, *command):

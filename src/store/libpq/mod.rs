@@ -3,10 +3,12 @@
 mod settings;
 
 use crate::error::{Code, Error, Result};
+use crate::secret::redact_echo;
 use native_tls::{Certificate, Identity, TlsConnector};
-use postgres::config::SslMode;
+use postgres::config::{Host, SslMode};
 use postgres::{Client, Config};
-use settings::{Settings, find_password, resolve, user_file};
+use postgres_native_tls::MakeTlsConnector;
+use settings::{Settings, each_server, find_password, resolve, user_file};
 use std::path::{Path, PathBuf};
 
 fn environment(name: &str) -> Option<String> {
@@ -26,11 +28,7 @@ pub fn connect(connection: &str, label: &str) -> Result<Client> {
     let invalid =
         |fault: String| Error::argument(format!("--store: {fault}"), "Write the connection as psql takes it.");
     let settings = resolve(connection, &environment).map_err(invalid)?;
-    let (mut config, tls) = (configure(&settings).map_err(invalid)?, tls(&settings).map_err(invalid)?);
-    let modes: &[SslMode] = match settings.get("sslmode").map_or("prefer", String::as_str) {
-        _ if config.get_hosts().iter().any(|host| !matches!(host, postgres::config::Host::Tcp(_))) => {
-            &[SslMode::Disable]
-        }
+    let over_tcp: &[SslMode] = match settings.get("sslmode").map_or("prefer", String::as_str) {
         "disable" => &[SslMode::Disable],
         "allow" => &[SslMode::Disable, SslMode::Require],
         "prefer" => &[SslMode::Prefer, SslMode::Disable],
@@ -38,19 +36,32 @@ pub fn connect(connection: &str, label: &str) -> Result<Client> {
         _ => return Err(invalid("sslmode is disable, allow, prefer, require, verify-ca or verify-full".into())),
     };
     let mut reasons = Vec::new();
-    for &mode in modes {
-        match config.ssl_mode(mode).connect(postgres_native_tls::MakeTlsConnector::new(tls.clone())) {
-            Ok(client) => return Ok(client),
-            Err(error) => reasons.push(describe(&error)),
-        }
-        // A second attempt would only count against the account, or wait as long again.
-        if reasons.iter().any(|reason| reason.contains("password") || reason.contains("connecting")) {
-            break;
+    for server in each_server(&settings).map_err(invalid)? {
+        let mut config = configure(server).map_err(invalid)?;
+        let is_tcp = matches!(config.get_hosts(), [Host::Tcp(_)]) || !config.get_hostaddrs().is_empty();
+        for &mode in if is_tcp { over_tcp } else { &[SslMode::Disable] } {
+            let attempt = match config.ssl_mode(mode) {
+                config if mode == SslMode::Disable => config.connect(postgres::NoTls),
+                config => config.connect(MakeTlsConnector::new(tls(&settings).map_err(invalid)?)),
+            };
+            let reason = match attempt {
+                Ok(client) => return Ok(client),
+                Err(error) => redact_echo(&describe(&error), connection),
+            };
+            // A second attempt would only count against the account, or wait as long again.
+            let is_final = reason.contains("password") || reason.contains("connecting");
+            reasons.push(reason);
+            if is_final {
+                break;
+            }
         }
     }
     reasons.dedup();
-    let remedy =
-        "Check that the server is running, and the host, port, database, user and password (PGPASSWORD or .pgpass).";
+    let remedy = if reasons.iter().all(|reason| reason.contains("TLS")) {
+        "Check sslmode, that sslrootcert signed the server's certificate, and that the certificate names this host."
+    } else {
+        "Check that the server is running, and the host, port, database, user and password (PGPASSWORD or .pgpass)."
+    };
     Err(Error::new(
         Code::StoreUnavailable,
         format!("cannot connect to the store {label}: {}", reasons.join("; ")),
@@ -58,36 +69,39 @@ pub fn connect(connection: &str, label: &str) -> Result<Client> {
     ))
 }
 
-fn configure(given: &Settings) -> std::result::Result<Config, String> {
-    let mut settings = given.clone();
+/// The crate's form of the settings for one server.
+fn configure(mut settings: Settings) -> std::result::Result<Config, String> {
     let socket = ["/var/run/postgresql", "/tmp"].into_iter().find(|folder| cfg!(unix) && Path::new(folder).is_dir());
-    let host = given.get("hostaddr").map(String::as_str).or(socket).unwrap_or("localhost");
-    for (key, default) in
-        [("host", host), ("port", "5432"), ("connect_timeout", "10"), ("application_name", "firesite")]
-    {
+    let host = settings.get("hostaddr").map(String::as_str).or(socket).unwrap_or("localhost").to_owned();
+    let user = whoami::username().unwrap_or_default();
+    // The probes notice, within a minute or so, a server that has vanished without a word.
+    for (key, default) in [
+        ("host", host.as_str()),
+        ("port", "5432"),
+        ("user", &user),
+        ("connect_timeout", "10"),
+        ("application_name", "firesite"),
+        ("keepalives_idle", "30"),
+        ("keepalives_interval", "5"),
+    ] {
         settings.entry(key.into()).or_insert(default.into());
     }
-    let login = ["USER", "LOGNAME", "USERNAME"].into_iter().find_map(environment);
-    let user = settings.get("user").cloned().or(login).unwrap_or_default();
     if !settings.contains_key("password") {
         let file =
             settings.get("passfile").map(PathBuf::from).or_else(|| user_file(".pgpass", "pgpass.conf", &environment));
-        let file = file
-            .filter(|file| is_private(file))
-            .and_then(|file| std::fs::read_to_string(file).ok())
-            .unwrap_or_default();
+        let file = file.filter(|file| is_private(file)).and_then(|file| std::fs::read(file).ok()).unwrap_or_default();
         let host = if Some(settings["host"].as_str()) == socket { "localhost" } else { &settings["host"] };
-        let password = find_password(&file, [host, &settings["port"], settings.get("dbname").unwrap_or(&user), &user]);
+        let wanted = [host, &settings["port"], settings.get("dbname").unwrap_or(&settings["user"]), &settings["user"]];
+        let password = find_password(&String::from_utf8_lossy(&file), wanted);
         settings.extend(password.map(|password| ("password".into(), password)));
     }
-    settings.retain(|key, _| {
-        !key.starts_with("ssl") && !["passfile", "service", "client_encoding"].contains(&key.as_str())
+    let pairs = settings.iter().filter_map(|(key, value)| match key.as_str() {
+        "keepalives_count" => Some(("keepalives_retries", value.clone())),
+        // libpq counts it in milliseconds, and the crate in seconds.
+        "tcp_user_timeout" => Some((key, value.parse().map_or(value.clone(), |ms: u64| ms.div_ceil(1000).to_string()))),
+        key if key.starts_with("ssl") || ["passfile", "service"].contains(&key) => None,
+        key => Some((key, value.clone())),
     });
-    let hosts = settings.remove("host").unwrap_or_default();
-    let pairs = settings
-        .iter()
-        .map(|(key, value)| (key.as_str(), value.as_str()))
-        .chain(hosts.split(',').map(|host| ("host", host)));
     let text: String =
         pairs.map(|(key, value)| format!("{key}='{}' ", value.replace('\\', "\\\\").replace('\'', "\\'"))).collect();
     text.parse().map_err(|error| describe(&error))
@@ -112,25 +126,86 @@ fn tls(settings: &Settings) -> std::result::Result<TlsConnector, String> {
         }
     };
     let mut builder = TlsConnector::builder();
-    if mode != "disable" {
-        let roots = file("sslrootcert", "root.crt")?;
-        // As in libpq, a root certificate is checked even where the mode does not ask for that.
-        builder.danger_accept_invalid_certs(roots.is_none() && !mode.starts_with("verify"));
-        builder.danger_accept_invalid_hostnames(mode != "verify-full").disable_built_in_roots(roots.is_some());
-        if roots.is_none() && mode == "verify-ca" {
-            return Err("sslmode=verify-ca needs sslrootcert, or a root.crt".into());
-        }
-        for root in roots
-            .map_or(Ok(Vec::new()), |pem| Certificate::stack_from_pem(&pem))
-            .map_err(|error| format!("sslrootcert: {error}"))?
-        {
-            builder.add_root_certificate(root);
-        }
-        if let Some((certificate, key)) = file("sslcert", "postgresql.crt")?.zip(file("sslkey", "postgresql.key")?) {
-            builder.identity(
-                Identity::from_pkcs8(&certificate, &key).map_err(|error| format!("sslcert or sslkey: {error}"))?,
-            );
-        }
+    let roots = file("sslrootcert", "root.crt")?;
+    // As in libpq, a root certificate is checked even where the mode does not ask for that.
+    builder.danger_accept_invalid_certs(roots.is_none() && !mode.starts_with("verify"));
+    builder.danger_accept_invalid_hostnames(mode != "verify-full").disable_built_in_roots(roots.is_some());
+    if roots.is_none() && mode == "verify-ca" {
+        return Err("sslmode=verify-ca needs sslrootcert, or a root.crt".into());
+    }
+    for root in roots
+        .map_or(Ok(Vec::new()), |pem| Certificate::stack_from_pem(&pem))
+        .map_err(|error| format!("sslrootcert: {error}"))?
+    {
+        builder.add_root_certificate(root);
+    }
+    if let Some((certificate, key)) = file("sslcert", "postgresql.crt")?.zip(file("sslkey", "postgresql.key")?) {
+        builder
+            .identity(Identity::from_pkcs8(&certificate, &key).map_err(|error| format!("sslcert or sslkey: {error}"))?);
     }
     builder.build().map_err(|error| error.to_string())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::secret::redact_connection;
+    use crate::testing::{seeded, soup};
+    use proptest::prelude::*;
+
+    const WORDS: &[&str] = &[
+        "postgresql://",
+        "host",
+        "port",
+        "password",
+        "hostaddr",
+        "tcp_user_timeout",
+        "=",
+        " ",
+        "'",
+        "\\",
+        ",",
+        ":",
+        "@",
+        "/",
+        "?",
+        "&",
+        "%",
+        "%ff",
+        "[",
+        "]",
+        "5432",
+        "-1",
+        "é",
+        "\n",
+        "*",
+    ];
+
+    proptest! {
+        #![proptest_config(seeded())]
+
+        #[test]
+        fn any_text_is_a_connection_or_an_error(text in soup(WORDS)) {
+            find_password(&text, ["host", "5432", "port", "é"]);
+            for server in resolve(&text, &|_| None).and_then(|settings| each_server(&settings)).unwrap_or_default() {
+                prop_assert!(configure(server).map_or(true, |config| config.get_hosts().len() == 1));
+            }
+        }
+
+        #[test]
+        fn any_password_comes_through_whole_and_is_never_shown(middle in soup(WORDS)) {
+            let password = format!("Qq{middle}Zz");
+            let escaped = percent_encoding::utf8_percent_encode(&password, percent_encoding::NON_ALPHANUMERIC);
+            let quoted = password.replace('\\', "\\\\").replace('\'', "\\'");
+            let sound = [format!("postgresql://gis:{escaped}@db/city"), format!("host=db password='{quoted}' user=gis")];
+            for connection in &sound {
+                let config = configure(resolve(connection, &|_| None).unwrap()).unwrap();
+                prop_assert_eq!(config.get_password(), Some(password.as_bytes()));
+            }
+            for connection in sound.iter().chain([&format!("postgresql://gis:{password}@db/city")]) {
+                let shown = redact_connection(connection);
+                prop_assert!(!shown.contains("Qq") && !shown.contains("Zz"), "{}", shown);
+            }
+        }
+    }
 }

@@ -25,8 +25,16 @@ const KEYS: &[(&str, &str)] = &[
     ("target_session_attrs", "PGTARGETSESSIONATTRS"),
     ("keepalives", ""),
     ("keepalives_idle", ""),
-    ("client_encoding", ""),
+    ("keepalives_interval", ""),
+    ("keepalives_count", ""),
+    ("tcp_user_timeout", ""),
+    ("sslcrl", "PGSSLCRL"),
+    ("gssencmode", "PGGSSENCMODE"),
 ];
+
+/// Settings that a shared service file may hold, and that change nothing here.
+const IDLE: &[&str] =
+    &["client_encoding", "fallback_application_name", "gsslib", "krbsrvname", "sslcompression", "sslsni"];
 
 pub type Settings = BTreeMap<String, String>;
 /// Looks up an environment variable.
@@ -44,6 +52,7 @@ pub fn resolve(connection: &str, environment: Environment) -> Result<Settings, S
             settings.entry(key).or_insert(value);
         }
     }
+    settings.retain(|key, _| !IDLE.contains(&key.as_str()));
     let known: Vec<&str> = KEYS.iter().map(|key| key.0).collect();
     if let Some(key) = settings.keys().find(|key| !known.contains(&key.as_str())) {
         let guess = crate::text::closest(key, &known).map(|guess| format!("; did you mean '{guess}'?"));
@@ -57,7 +66,33 @@ pub fn resolve(connection: &str, environment: Environment) -> Result<Settings, S
     {
         settings.entry(key.to_string()).or_insert(value);
     }
+    // A safeguard that was asked for is never left out in silence.
+    if settings.remove("gssencmode").is_some_and(|mode| mode == "require") || settings.contains_key("sslcrl") {
+        return Err("gssencmode=require and sslcrl are not supported".into());
+    }
+    if settings.get("sslrootcert").is_some_and(|roots| roots == "system")
+        && settings.entry("sslmode".into()).or_insert("verify-full".into()) != "verify-full"
+    {
+        return Err("sslrootcert=system needs sslmode=verify-full".into());
+    }
     Ok(settings)
+}
+
+/// The settings for each server in a list such as `host=a,b port=5432,5433`, in the order in which to try them.
+pub fn each_server(settings: &Settings) -> Result<Vec<Settings>, String> {
+    let lists = ["host", "hostaddr", "port"]
+        .map(|key| (key, Vec::from_iter(settings.get(key).map_or("", String::as_str).split(','))));
+    let servers = lists[0].1.len().max(lists[1].1.len());
+    if lists.iter().any(|(_, list)| list.len() != 1 && list.len() != servers) {
+        return Err("give one port, or one for each host".into());
+    }
+    let server = |index: usize| {
+        let mut settings = settings.clone();
+        settings.extend(lists.iter().map(|(key, list)| (key.to_string(), list[index % list.len()].to_owned())));
+        settings.retain(|_, value| !value.is_empty());
+        settings
+    };
+    Ok((0..servers).map(server).collect())
 }
 
 fn from_url(url: &str) -> Result<Settings, String> {
