@@ -47,6 +47,10 @@ CASES = {
     "no extract": (lambda: {"roads": text("page.osm.pbf", "<html>Not found</html>")}, ["no PBF"]),
     "limit with no unit": (lambda: {"within": "240"}, ["--within 240 has no unit", "4min"]),
     "mistyped key": (lambda: {"config": text("c.toml", "weigth-field = 'x'")}, ["Did you mean 'weight-field'"]),
+    "mistyped profile key": (
+        lambda: {"roads": text("m.osm", "<osm></osm>"), "profile": text("p.toml", "top_sped = 90")},
+        ["p.toml", "Did you mean 'top_speed'"],
+    ),
     "output on an input": (lambda: {"output": "./demand.gpkg"}, ["is an input"]),
     "output on a user's layer": (lambda: {"output": write("stations.gpkg", point(0, 0))}, ["no earlier output"]),
     "output in no folder": (lambda: {"output": "nowhere/plan.gpkg"}, ["cannot write nowhere/plan.gpkg"]),

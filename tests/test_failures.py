@@ -149,8 +149,12 @@ def test_a_layer_too_large_for_memory_is_refused_with_the_estimate():
 
 
 def await_waiter(database):
-    while not database.sql("SELECT 1 FROM pg_locks WHERE NOT granted"):
+    """The id of the server process that comes to wait for a lock."""
+    for _ in range(3000):
+        for (backend,) in database.sql("SELECT pid FROM pg_locks WHERE NOT granted"):
+            return backend
         time.sleep(0.02)
+    return pytest.fail("the command never reached the locked table")
 
 
 @pytest.mark.parametrize("how", ["connection", "server"])
@@ -161,15 +165,28 @@ def test_losing_the_server_in_the_middle_of_a_write_loses_only_that_write(cluste
         # The run, its stations and its demand are written before this table is reached.
         holder.cursor().execute("LOCK firesite.run_coverage")
         with start("plan", store=database.url, add=2, output="plan.gpkg") as child:
-            await_waiter(database)
+            backend = await_waiter(database)
             if how == "server":
                 cluster.crash()
                 cluster.start()
             else:
-                database.sql("SELECT pg_terminate_backend(pid) FROM pg_locks WHERE NOT granted")
+                database.sql("SELECT pg_terminate_backend(%s)", backend)
             assert (child.wait(), "store-unavailable" in child.stderr.read()) == (4, True)
     assert (stores.everything(database.url) == before, os.listdir()) == (True, [])
     assert len(result("runs", store=database.url)["runs"]) == 1
+
+
+def test_a_full_disk_on_the_server_leaves_the_store_as_it_was(cluster, database, village):
+    firesite("ingest", store=database.url, config=village)
+    before = stores.everything(database.url)
+    with database.connect() as holder:
+        holder.cursor().execute("LOCK firesite.run_coverage")
+        with start("plan", store=database.url, add=2) as child:
+            cluster.fill_disk(await_waiter(database))
+            holder.rollback()
+            assert (child.wait(), "could not extend file" in child.stderr.read()) == (4, True)
+    assert stores.everything(database.url) == before
+    assert result("plan", store=database.url, add=2)["run_id"] == 1
 
 
 def paused_at_a_pipe(*arguments, **flags):

@@ -151,7 +151,9 @@ def test_density_comes_from_the_polygons():
 def test_responses_on_roads_are_those_that_evaluate_finds(town, sample):
     summary = result("fleet", today=town / "allocation.csv", output="fleet.gpkg", **sample)
     assert summary["objective"] < summary["today"]["mean_response"] and summary["today"]["broken_rules"] == []
-    without = {"S1", "S2", "S3", "S4"} - {at for when, kind, at in posts(summary) if (when, kind) == ("night", "engine")}
+    without = {"S1", "S2", "S3", "S4"} - {
+        at for when, kind, at in posts(summary) if (when, kind) == ("night", "engine")
+    }
     flags = {"without": ",".join(without) or None, "weight_field": "engine_night", "output": "same.gpkg"}
     same = result("evaluate", config=sample["config"], **flags)
     assert mean(summary, "engine", "night") == approx(same["plan"]["metrics"]["mean"])
@@ -171,7 +173,9 @@ def test_a_store_keeps_the_run_and_gives_back_the_same_files(store, town, sample
     firesite("report", 1, store=store, report="b.html")
     for layer in LAYERS:
         latest = contents(store, "latest_fleet_" + layer.removeprefix("vehicle_"))
-        assert contents("a.gpkg", layer) == contents("b.gpkg", layer) and len(latest) == len(contents("a.gpkg", layer)) > 0
+        assert (
+            contents("a.gpkg", layer) == contents("b.gpkg", layer) and len(latest) == len(contents("a.gpkg", layer)) > 0
+        )
     assert Path("a.html").read_text().replace("Fleet study", "Fleet study, run 1") == Path("b.html").read_text()
     firesite("runs", "delete", 1, store=store)
     assert read(store, "run_deployments") == []

@@ -1,5 +1,6 @@
 """Layers in the formats, systems and states in which cities hand them over."""
 
+import json
 import random
 import subprocess
 import zipfile
@@ -146,6 +147,17 @@ def test_odd_geometries_stand_for_a_point_and_empty_ones_are_named():
     assert all(at.Distance(layers.geometry(box(0, 0, 100, 100))) < 1e-8 for at in found.values())
     said = str(summary["warnings"])
     assert "'empty', 'null'" in said and "3 features with no line" in said and "renamed-ids" in said
+
+
+def test_geojson_with_no_numbers_for_a_place_loses_only_that_place():
+    at = json.loads(layers.geometry(point(3030, 2500)).ExportToJson())["coordinates"]
+    features = [
+        {"type": "Feature", "properties": {"id": name}, "geometry": {"type": "Point", "coordinates": coordinates}}
+        for name, coordinates in [("nulls", [None, None]), ("sound", at), ("bare", []), ("text", ["", ""])]
+    ]
+    Path("d.geojson").write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+    summary = result("check", roads=convert("r.gpkg"), demand="d.geojson")
+    assert summary["study"]["demand_points"] == 1 and "'nulls', 'bare', 'text'" in warnings(summary)["skipped-features"]
 
 
 @pytest.mark.parametrize(

@@ -93,7 +93,8 @@ impl Program {
         }
         // The relaxations are so near the optimum that these only cost time.
         for name in [
-            "mip_allow_restart", "mip_heuristic_run_feasibility_jump",
+            "mip_allow_restart",
+            "mip_heuristic_run_feasibility_jump",
             "mip_heuristic_run_rins",
             "mip_heuristic_run_rens",
             "mip_heuristic_run_root_reduced_cost",

@@ -184,7 +184,9 @@ impl Backend for GeoPackage {
             for (_, shape) in
                 self.names(&format!("SELECT name, type FROM pragma_table_info('{table}') WHERE name = 'geom'"))?
             {
-                let index = if kind == "table" { INDEX.replace("{add}", ADD_TO_INDEX) } else { String::new() };
+                // A log is only ever read whole, and indexing a million incidents takes half a minute.
+                let is_indexed = kind == "table" && table != "network_incidents";
+                let index = if is_indexed { INDEX.replace("{add}", ADD_TO_INDEX) } else { String::new() };
                 let sql = format!("{REGISTER}{index}").replace("{table}", &table).replace("{shape}", &shape);
                 self.with(|sqlite| sqlite.execute_batch(&sql))?;
             }

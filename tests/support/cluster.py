@@ -86,6 +86,10 @@ class Cluster:
         """Stops the server with no checkpoint and no goodbye."""
         self._run(self._programs / "pg_ctl", "stop", "-w", "-D", "data", "-m", "immediate")
 
+    def fill_disk(self, backend):
+        """Makes each write fail that would lengthen a file, in the server process with this id."""
+        self._run("prlimit", f"--pid={backend}", "--fsize=0")
+
     def __exit__(self, *_):
         self.crash()
         shutil.rmtree(self.folder)

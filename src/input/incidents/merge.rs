@@ -112,7 +112,7 @@ impl Reader<'_> {
             Some(seconds) => Ok(seconds),
         };
         let never_arrived = units.iter().all(|unit| self.sheet.cell(unit.row, Role::Arrival).is_none());
-let response = (has_start || never_arrived).then(|| since(start));
+        let response = (has_start || never_arrived).then(|| since(start));
         let is_sound = !matches!(response, Some(Err(_)));
         let [travel, since_dispatch] =
             [first.en_route, first.dispatched].map(|start| since(start.filter(|_| is_sound)?).ok());

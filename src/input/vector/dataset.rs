@@ -40,10 +40,6 @@ pub fn open(source: &Source, kind: GdalOpenFlags) -> std::result::Result<Dataset
 pub fn open_layers(source: &Source, label: &str, journal: &Journal) -> Result<Dataset> {
     let location = location(source).map_err(|why| unreadable(label, why))?;
     let dataset = open_at(&location, GdalOpenFlags::GDAL_OF_VECTOR, &[]).map_err(|why| unreadable(label, why))?;
-    // A driver that reads all of a file at once may keep what came before a fault.
-    if let Some(reason) = gdal_log::failure().filter(|_| source.path().is_some() && dataset.layer_count() < 2) {
-        return Err(unreadable(label, reason));
-    }
     if dataset.driver().short_name() != "ESRI Shapefile" {
         return Ok(dataset);
     }

@@ -99,7 +99,8 @@ impl Vector {
         let key = Some(key.to_string_lossy().into_owned()).filter(|key| !key.is_empty() && !fields.contains(key));
         let mut crs = layer.spatial_ref();
         gdal_log::failure();
-        let mut records = Vec::new();
+        let (mut records, mut failure) = (Vec::new(), None);
+        let is_geojson = dataset.driver().short_name() == "GeoJSON";
         for feature in layer.features() {
             let fid = feature.fid().unwrap_or(records.len() as u64);
             let values =
@@ -107,12 +108,16 @@ impl Vector {
             let values = values.chain(key.as_ref().map(|_| fid.to_string())).collect();
             let geometry = feature.geometry().map(geometry::plain).transpose();
             let geometry = geometry.map_err(|error| unreadable(&format!("{label}, feature {fid},"), error))?;
-            records.push(Record { fid, values, geometry: geometry.flatten() });
+            let geometry = geometry.flatten();
+            // A point with null for its coordinates is a feature with no geometry, which is warned of, and no broken file.
+            let fault = gdal_log::failure().filter(|_| !(is_geojson && geometry.is_none()));
+            failure = failure.or(fault);
+            records.push(Record { fid, values, geometry });
             if records.len().is_multiple_of(100_000) {
                 require_room(&format!("{label}, from feature {fid} on,"), 400_000, fields.len(), 0)?;
             }
         }
-        match gdal_log::failure() {
+        match failure.or_else(gdal_log::failure) {
             Some(reason) if source.subset.is_some() && records.is_empty() => {
                 return Err(bad_filter(&label, &fields, reason));
             }
@@ -121,7 +126,7 @@ impl Vector {
         }
         // GeoJSON that states no system is in degrees by its standard, but programs write other units all the same.
         let first = records.iter().find_map(|record| record.geometry.as_ref()?.coords_iter().next());
-        if dataset.driver().short_name() == "GeoJSON" && first.is_some_and(|at| at.x.abs().max(at.y.abs()) > 360.0) {
+        if is_geojson && first.is_some_and(|at| at.x.abs().max(at.y.abs()) > 360.0) {
             crs = crs.filter(|crs| !crs.is_geographic());
         }
         Ok(Vector { label, fields, decimal_mark: Some('.'), records, crs, in_degrees: false })

@@ -79,7 +79,8 @@ pub fn peaks(found: &Findings) -> Option<String> {
     let peak = |counts: &[usize]| {
         (0..counts.len()).rev().max_by_key(|&index| counts[index]).filter(|&index| counts[index] > 0)
     };
-    let hour = peak(&found.calls.by_hour).map_or(String::new(), |hour| format!(", and the busiest hour starts at {hour:02}:00"));
+    let hour = peak(&found.calls.by_hour)
+        .map_or(String::new(), |hour| format!(", and the busiest hour starts at {hour:02}:00"));
     Some(format!("The busiest day is {}{hour}.", WEEKDAYS[peak(&found.calls.by_weekday)?]))
 }
 
