@@ -64,6 +64,7 @@ def on_malta(
     flags = ["--weight-field=people"]
     for name, count in [("demand", points), ("stations", stations), ("candidates", candidates)]:
         at = spots[random.integers(len(spots), size=count)] + random.normal(0, 2e-4, (count, 2))
-        rows = ([f"{name[0]}{index}", *at[index], people[index]] for index in range(count))
-        flags.append(f"--{name}={write_table(folder / f'{name}.csv', ['id', 'lon', 'lat', 'people'], rows)}")
+        zones = np.where(at[:, 0] < np.median(spots[:, 0]), "west", "east")
+        rows = ([f"{name[0]}{index}", *at[index], people[index], zones[index]] for index in range(count))
+        flags.append(f"--{name}={write_table(folder / f'{name}.csv', ['id', 'lon', 'lat', 'people', 'zone'], rows)}")
     return flags, int(people.sum())
