@@ -56,7 +56,9 @@ def large(store: Path) -> None:
         are_optima = all(one["status"] == "optimal" and abs(one["plan"]["value"] / end - 1) < 1e-7 for one, end in ends)
         others = [
             [[plan["values"] for plan in run.summary["front"]] for run in runs]
-            for runs in ([firesite("plan", *flags, f"--algorithm={name}", f"--seed={n}") for n in range(10)] for name in methods)
+            for runs in (
+                [firesite("plan", *flags, f"--algorithm={name}", f"--seed={n}") for n in range(10)] for name in methods
+            )
         ]
         every = [*front, *(point for runs in others for run in runs for point in run)]
         reference = [1.1 * max(point[axis] for point in every) for axis in (0, 1)]

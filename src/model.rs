@@ -125,3 +125,12 @@ pub struct Area {
     pub name: String,
     pub polygons: Vec<Polygon>,
 }
+
+/// A turn that is forbidden, or the only one that is allowed.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Restriction {
+    pub id: String,
+    pub only: bool,
+    /// The point before the turn, the way through it, and the point after. Empty where the restriction is broken.
+    pub path: Vec<LonLat>,
+}

@@ -104,8 +104,8 @@ impl<'a> Journal<'a> {
     }
 }
 
-#[cfg(test)]
 impl Journal<'static> {
+    /// One that tells nobody.
     pub fn silent() -> Self {
         struct Nobody;
         impl Observer for Nobody {

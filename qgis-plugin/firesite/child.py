@@ -17,6 +17,8 @@ from qgis.core import QgsProcessingException, QgsProcessingFeedback
 # Windows would flash a console for each run.
 NO_WINDOW: int = getattr(subprocess, "CREATE_NO_WINDOW", 0)
 CANCELLED = "Cancelled. Nothing was changed."
+#: The results are whole, and one of them calls for attention.
+EXIT_ALERT = 5
 EXIT_CANCELLED = 130
 # The part of the progress bar that each stage fills. The rest is for loading the results.
 STAGES = {
@@ -54,7 +56,9 @@ def run(command: list[str], environment: dict[str, str], feedback: QgsProcessing
             finally:
                 _stop(child)
         # A command that had already published its results succeeds in spite of Cancel.
-        if child.returncode == 0:
+        if child.returncode in (0, EXIT_ALERT):
+            if child.returncode == EXIT_ALERT:
+                feedback.reportError(listener.failure())
             stdout.seek(0)
             summary: dict[str, Any] = json.load(stdout)
             return summary

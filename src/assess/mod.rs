@@ -1,6 +1,7 @@
 //! What a layout of stations achieves, worked out by plain code that shares nothing with the solvers.
 
 mod contour;
+mod difference;
 pub mod fleet;
 mod mesh;
 mod metrics;
@@ -10,6 +11,7 @@ mod spread;
 pub mod standard;
 mod verify;
 
+pub use difference::{Group, Shift};
 pub use mesh::{Extent, Mesh};
 pub use metrics::Metrics;
 pub use polygons::{band, districts};

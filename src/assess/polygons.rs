@@ -77,6 +77,7 @@ mod tests {
         let travel = Travel::on_roads(
             &map.network,
             Pricing { per_metre: Some(1.0), per_access_metre: 1.0, time_factor: 1.0, ignore_oneway: false },
+            &Default::default(),
         );
         let origins = ['D', 'C'].map(|letter| Origin { position: position(letter), delay: 0.0 });
         let arrivals = travel.arrivals(&origins, &[0, 1], &mesh.positions, 1);

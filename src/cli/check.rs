@@ -1,9 +1,10 @@
 //! `firesite check`
 
+use super::cost_flags::CostFlags;
 use super::input_flags::InputFlags;
 use super::values::length;
 use crate::error::Result;
-use crate::pipeline::{self, CheckOptions, Outcome, StoreOptions};
+use crate::pipeline::{self, Analysis, CheckOptions, Outcome, StoreOptions};
 use crate::progress::Journal;
 use crate::units::Metres;
 use std::path::PathBuf;
@@ -20,13 +21,19 @@ pub struct Arguments {
     /// List places farther than this from their road [default: 250m]
     #[arg(long, value_name = "LENGTH")]
     far_snap: Option<Metres>,
+    /// Also rank the links and the stations whose loss would hurt most. The cost flags are for this
+    #[arg(long)]
+    critical: bool,
     #[command(flatten)]
     inputs: InputFlags,
+    #[command(flatten)]
+    costs: CostFlags,
 }
 
 impl Arguments {
     pub fn run(self, store: &StoreOptions, journal: &Journal) -> Result<Outcome> {
-        let Arguments { output, gap, far_snap, inputs } = self;
-        pipeline::check(&CheckOptions { inputs: inputs.into(), gap, far_snap, output }, store, journal)
+        let Arguments { output, gap, far_snap, critical, inputs, costs } = self;
+        let analysis = Analysis { inputs: inputs.into(), costs: costs.into(), ..Analysis::default() };
+        pipeline::check(&CheckOptions { analysis, critical, gap, far_snap, output }, store, journal)
     }
 }

@@ -1,6 +1,7 @@
 //! The flags that say what a trip costs.
 
 use super::values::{number, one_of, speed};
+use super::what_if_flags::WhatIfFlags;
 use crate::pipeline::*;
 use crate::units::Metres;
 use clap::Args;
@@ -40,33 +41,24 @@ pub struct CostFlags {
     /// Costs as CSV, wide or long, in place of the roads
     #[arg(long, value_name = "FILE")]
     matrix: Option<PathBuf>,
+    #[command(flatten)]
+    what_if: WhatIfFlags,
 }
 
 impl From<CostFlags> for CostOptions {
     fn from(flags: CostFlags) -> CostOptions {
-        let CostFlags {
-            cost,
-            speed,
-            time_model,
-            access,
-            access_speed,
-            oneway,
-            unreachable,
-            estimate_factor,
-            estimate_extra,
-            matrix,
-        } = flags;
         CostOptions {
-            matrix,
-            cost,
-            speed,
-            time_model,
-            access,
-            access_speed,
-            oneway,
-            unreachable,
-            estimate_factor,
-            estimate_extra,
+            matrix: flags.matrix,
+            cost: flags.cost,
+            speed: flags.speed,
+            time_model: flags.time_model,
+            access: flags.access,
+            access_speed: flags.access_speed,
+            oneway: flags.oneway,
+            unreachable: flags.unreachable,
+            estimate_factor: flags.estimate_factor,
+            estimate_extra: flags.estimate_extra,
+            what_if: flags.what_if.into(),
         }
     }
 }

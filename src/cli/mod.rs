@@ -13,6 +13,7 @@ mod input_flags;
 mod log_flags;
 mod method_flags;
 mod plan;
+mod replan;
 mod report;
 mod runs;
 mod sample;
@@ -21,6 +22,7 @@ mod sweep;
 mod terminal;
 mod values;
 mod vary;
+mod what_if_flags;
 
 use crate::error::{Code, Error, Result};
 use crate::interrupt;
@@ -77,6 +79,8 @@ enum Command {
     Sweep(Box<sweep::Arguments>),
     /// Compare algorithms, or tune one, over repeated runs
     Compare(Box<compare::Arguments>),
+    /// Repeat a stored run on today's roads, and say what has changed
+    Replan(Box<replan::Arguments>),
     /// Allocate vehicles to stations and shifts
     Fleet(Box<fleet::Arguments>),
     /// Analyse an incident log, and calibrate travel times
@@ -85,7 +89,7 @@ enum Command {
     Check(Box<check::Arguments>),
     /// Load the inputs into a store and build the network
     Ingest(Box<ingest::Arguments>),
-    /// List, show, export and delete stored runs
+    /// List, show, export and delete stored runs, and prune old networks
     Runs(runs::Arguments),
     /// Write a stored run's report
     Report(report::Arguments),
@@ -135,18 +139,24 @@ pub fn run(arguments: Vec<OsString>) -> u8 {
     let result = std::panic::catch_unwind(std::panic::AssertUnwindSafe(work))
         .unwrap_or_else(|_| Err(Error::internal("firesite stopped unexpectedly")));
     match result {
-        Ok(outcome) if json => terminal.succeed(&format!("{:#}\n", outcome.json)),
-        Ok(outcome) => terminal.succeed(&outcome.text),
+        Ok((outcome, alert)) => {
+            match terminal.succeed(&if json { format!("{:#}\n", outcome.json) } else { outcome.text }) {
+                0 => alert.map_or(0, |alert| terminal.fail(&alert)),
+                failure => failure,
+            }
+        }
         Err(error) => terminal.fail(&error),
     }
 }
 
-fn dispatch(arguments: Arguments, line: &Line, journal: &Journal) -> Result<Outcome> {
+/// What the command has to say, and any alert that it raises.
+fn dispatch(arguments: Arguments, line: &Line, journal: &Journal) -> Result<(Outcome, Option<Error>)> {
     // It is parsed here, because clap would repeat a bad value, password and all.
     let address = arguments.store.filter(|store| !store.is_empty()).map(|store| store.parse::<Address>()).transpose();
     let address = address.map_err(|forms| Error::new(Code::BadArgument, "--store is not understood", forms))?;
     let store = StoreOptions { address, schema: arguments.schema };
-    match arguments.command {
+    let outcome = match arguments.command {
+        Command::Replan(replan) => return replan.run(&store, journal),
         Command::Plan(plan) => plan.run(&store, journal),
         Command::Evaluate(evaluate) => evaluate.run(&store, journal),
         Command::Sweep(sweep) => sweep.run(line, &store, journal),
@@ -166,5 +176,6 @@ fn dispatch(arguments: Arguments, line: &Line, journal: &Journal) -> Result<Outc
             let text = String::from_utf8_lossy(&script).into_owned();
             Ok(Outcome { json: text.as_str().into(), text })
         }
-    }
+    };
+    Ok((outcome?, None))
 }

@@ -1,7 +1,7 @@
 //! `firesite report`
 
 use crate::error::{Error, Result};
-use crate::pipeline::{Outcome, Outputs, StoreOptions, runs};
+use crate::pipeline::{Outcome, Outputs, Pick, StoreOptions, runs};
 use crate::progress::Journal;
 use std::path::PathBuf;
 
@@ -13,6 +13,9 @@ pub struct Arguments {
     /// The run, as a flag
     #[arg(long, value_name = "ID")]
     run: Option<i64>,
+    /// Another plan of the run's front: knee, ideal, or its number
+    #[arg(long, value_name = "WHICH")]
+    pick: Option<Pick>,
     /// The HTML file to write
     #[arg(long, value_name = "FILE")]
     report: Option<PathBuf>,
@@ -30,6 +33,12 @@ impl Arguments {
         let report = self.output.filter(is_page).or(self.report);
         let report =
             report.ok_or_else(|| Error::argument("there is no HTML file to write to", "Give --report FILE.html."))?;
-        runs::export(store, self.id.or(self.run), &Outputs { report: Some(report), ..Outputs::default() }, journal)
+        runs::export(
+            store,
+            self.id.or(self.run),
+            self.pick,
+            &Outputs { report: Some(report), ..Outputs::default() },
+            journal,
+        )
     }
 }

@@ -2,6 +2,7 @@
 
 mod archive;
 mod areas;
+pub mod closures;
 mod crs;
 mod encoding;
 mod fields;

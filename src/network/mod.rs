@@ -1,11 +1,15 @@
 //! The road graph: joining lines, labelling components, snapping places, and finding the costs between them.
 
+pub mod changes;
+mod closures;
 mod components;
+mod extend;
 pub mod faults;
 mod graph;
 mod join;
 mod junctions;
 mod links;
+mod pieces;
 mod router;
 mod search;
 mod segments;
@@ -14,15 +18,20 @@ pub mod sketch;
 mod snap;
 mod spots;
 mod travel;
+mod tree;
+mod turns;
 
+pub use closures::Stretch;
+pub use extend::{NEW_ROAD_REACH, extended};
 pub use join::Joining;
 pub use junctions::{address, junctions};
-pub use router::Pricing;
+pub use router::{Hindrances, Pricing};
 pub use snap::{Snap, SnapRules, Snapper, Traveller};
 pub use travel::{Metric, Origin, Position, Travel};
+pub use tree::{Harm, Part, RouteTree};
 
 use crate::ground::LonLat;
-use crate::model::Road;
+use crate::model::{Restriction, Road};
 
 /// A stretch of road between two nodes.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -55,6 +64,7 @@ pub struct Link {
 pub struct Network {
     pub links: Vec<Link>,
     pub nodes: Vec<LonLat>,
+    pub restrictions: Vec<Restriction>,
 }
 
 impl Link {
@@ -79,7 +89,7 @@ impl Network {
                 nodes[node as usize] = point.copied().unwrap_or_default();
             }
         }
-        Network { links, nodes }
+        Network { links, nodes, restrictions: Vec::new() }
     }
 
     pub fn metres(&self) -> f64 {

@@ -1,9 +1,13 @@
 //! Costs between points part-way along links.
 
+use super::closures::Stretch;
 use super::graph::{Graph, Groups, NO_ROUTE, Step, TICKS_PER_UNIT, Ticks};
+use super::pieces::{Cuts, Pieces};
 use super::search::Search;
+use super::turns::Turns;
 use super::{Link, Network, Snap};
 use crate::matrix::Column;
+use std::borrow::Cow;
 
 /// What a trip on the roads costs.
 #[derive(Clone, Copy, Debug)]
@@ -25,22 +29,42 @@ impl Pricing {
     }
 }
 
-pub struct Router<'a> {
-    network: &'a Network,
+/// What stands in a vehicle's way, beyond what the roads themselves say.
+#[derive(Clone, Debug, Default)]
+pub struct Hindrances {
+    /// Each stretch with the factor by which it takes longer, which is infinite where it is shut.
+    pub stretches: Vec<(Stretch, f64)>,
+    pub obey_turns: bool,
+}
+
+/// The network's links, cut into pieces where a hindrance starts or ends.
+pub struct Router {
     graph: Graph,
-    /// The cost along each link and against it.
-    link_ticks: Vec<[Ticks; 2]>,
+    /// Each piece's nodes, and its cost along it and against it.
+    pieces: Vec<([u32; 2], [Ticks; 2])>,
+    cut: Pieces,
+    pub(super) turns: Turns,
     longest: Ticks,
     per_access_metre: f64,
     rate: f64,
 }
 
+/// A place on a piece.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Stop {
+    pub piece: u32,
+    along: f64,
+    access: Ticks,
+}
+
+/// A step from a node, and the piece that it drives on if it drives at all.
+pub(super) type Leg = (u32, Step, Option<u32>);
+
 /// Points to be reached, listed by the nodes and the link that lead to them.
 pub struct Targets {
     from_node: Groups<Step>,
     on_link: Groups<u32>,
-    /// Each target's share of the way along its link, and the cost of its access leg.
-    points: Vec<(f64, Ticks)>,
+    points: Vec<Stop>,
 }
 
 pub fn ticks(cost: f64) -> Ticks {
@@ -56,43 +80,139 @@ fn part(whole: Ticks, share: f64) -> Ticks {
     }
 }
 
-impl<'a> Router<'a> {
-    pub fn new(network: &'a Network, pricing: Pricing) -> Self {
-        let price = |link: &Link| {
+impl Router {
+    pub fn new(network: &Network, pricing: Pricing, hindrances: &Hindrances) -> Self {
+        let (mut network, mut cuts) = (Cow::Borrowed(network), Cuts::new());
+        hindrances.stretches.iter().for_each(|(stretch, _)| cuts.entry(stretch.link).or_default().extend(stretch.span));
+        cuts.values_mut().for_each(|shares| shares.sort_by(f64::total_cmp));
+        let cut = if cuts.is_empty() { Pieces::new() } else { network.to_mut().cut(&cuts) };
+        let mut factors = vec![1.0_f64; network.links.len()];
+        for &(Stretch { link, span: [from, to] }, factor) in &hindrances.stretches {
+            // Pieces of no length at the ends of a longer stretch stay open, so that a place there is not shut in.
+            let covered = cut[&link]
+                .iter()
+                .filter(|(_, span)| from <= span[0] && span[1] <= to && (span[0] < span[1] || from == to));
+            covered.for_each(|&(piece, _)| factors[piece as usize] = factors[piece as usize].max(factor));
+        }
+        let price = |(link, factor): (&Link, f64)| {
             let [along, against] = link.seconds;
             let seconds = if pricing.ignore_oneway { [along.or(against), against.or(along)] } else { link.seconds };
-            seconds.map(|open| open.map_or(NO_ROUTE, |time| ticks(pricing.per_metre.map_or(time, |_| link.metres))))
+            let cost = |time: f64| ticks(factor * pricing.per_metre.map_or(time, |_| link.metres));
+            (link.nodes, seconds.map(|open| open.filter(|_| factor.is_finite()).map_or(NO_ROUTE, cost)))
         };
-        let link_ticks: Vec<[Ticks; 2]> = network.links.iter().map(price).collect();
-        let steps = network.links.iter().zip(&link_ticks).flat_map(|(link, &[along, against])| {
-            let [source, target] = link.nodes;
-            [(source, Step { to: target, ticks: along }), (target, Step { to: source, ticks: against })]
-        });
-        let graph = Graph::new(network.nodes.len(), steps.filter(|(_, step)| step.ticks != NO_ROUTE));
-        let longest = graph.items().iter().map(|step| step.ticks).max().unwrap_or(0);
-        Router {
-            network,
-            graph,
-            link_ticks,
-            longest,
+        let mut router = Router {
+            graph: Graph::new(0, std::iter::empty()),
+            pieces: network.links.iter().zip(factors).map(price).collect(),
+            cut,
+            turns: if hindrances.obey_turns { Turns::new(&network) } else { Turns::default() },
+            longest: 0,
             per_access_metre: pricing.per_access_metre / pricing.rate(),
             rate: pricing.rate(),
+        };
+        let steps: Vec<(u32, Step)> = router.legs().map(|(from, step, _)| (from, step)).collect();
+        router.graph = Graph::new(network.nodes.len() + router.turns.len(), steps.iter().copied());
+        router.longest =
+            router.pieces.iter().flat_map(|piece| piece.1).filter(|&ticks| ticks != NO_ROUTE).max().unwrap_or(0);
+        router
+    }
+
+    /// The link that each piece is of.
+    pub(super) fn links_of_pieces(&self) -> Vec<u32> {
+        let mut links: Vec<u32> = (0..self.pieces.len() as u32).collect();
+        self.cut.iter().for_each(|(&link, pieces)| pieces.iter().for_each(|piece| links[piece.0 as usize] = link));
+        links
+    }
+
+    /// Every step of the graph.
+    pub(super) fn legs(&self) -> impl Iterator<Item = Leg> + '_ {
+        let ways = (0..self.pieces.len() as u32).flat_map(|piece| [(piece, 0), (piece, 1)]);
+        ways.flat_map(move |way @ (piece, side)| {
+            let (nodes, ticks) = self.pieces[piece as usize];
+            let states = self.turns.states_at(nodes[side]).filter(move |_| ticks[side] != NO_ROUTE);
+            states.filter_map(move |(from, driven)| {
+                Some((
+                    from,
+                    Step { to: self.turns.after(driven, way, nodes[1 - side])?, ticks: ticks[side] },
+                    Some(piece),
+                ))
+            })
+        })
+    }
+
+    pub(super) fn stop(&self, Snap { link, along, metres, .. }: Snap) -> Stop {
+        let access = ticks(metres * self.per_access_metre);
+        let around = self.cut.get(&link).into_iter().flatten().filter(|(_, [from, to])| (*from..=*to).contains(&along));
+        // Where a closure starts, the place is on its open side; at the link's own end, it is at the node.
+        let merit =
+            |&&(piece, [from, to]): &&(u32, [f64; 2])| (self.pieces[piece as usize].1 != [NO_ROUTE; 2], from < to);
+        match around.max_by_key(merit) {
+            Some(&(piece, [from, to])) => {
+                Stop { piece, along: if from < to { (along - from) / (to - from) } else { along.round() }, access }
+            }
+            None => Stop { piece: link, along, access },
         }
     }
 
-    pub fn targets(&self, snaps: impl Iterator<Item = Option<Snap>> + Clone) -> Targets {
-        let access = |snap: &Snap| ticks(snap.metres * self.per_access_metre);
-        let snapped = snaps.clone().zip(0..).filter_map(|(snap, target)| Some((snap?, target)));
-        let steps = snapped.clone().flat_map(|(snap, to)| {
-            let ([source, target], [along, against]) =
-                (self.network.links[snap.link as usize].nodes, self.link_ticks[snap.link as usize]);
-            [(source, part(along, snap.along)), (target, part(against, 1.0 - snap.along))]
-                .map(|(node, ticks)| (node, Step { to, ticks: ticks.saturating_add(access(&snap)) }))
-        });
+    /// The ways to a target from the nodes of its piece.
+    pub(super) fn entries(
+        &self,
+        Stop { piece, along, access }: Stop,
+        target: u32,
+    ) -> impl Iterator<Item = Leg> + Clone + '_ {
+        let (nodes, ticks) = self.pieces[piece as usize];
+        [(0, along), (1, 1.0 - along)].into_iter().flat_map(move |(side, share)| {
+            let step = Step { to: target, ticks: part(ticks[side], share).saturating_add(access) };
+            let may_enter = move |driven| {
+                step.ticks != NO_ROUTE && (share == 0.0 || self.turns.after(driven, (piece, side), 0).is_some())
+            };
+            self.turns
+                .states_at(nodes[side])
+                .filter(move |state| may_enter(state.1))
+                .map(move |(from, _)| (from, step, (share > 0.0).then_some(piece)))
+        })
+    }
+
+    /// What a trip has cost before it reaches the road.
+    pub(super) fn start(&self, stop: Stop, delay: f64) -> Ticks {
+        stop.access.saturating_add(ticks(delay / self.rate))
+    }
+
+    /// The ways from a site to the nodes of its piece.
+    pub(super) fn exits(&self, Stop { piece, along, .. }: Stop) -> [(Step, Option<u32>); 2] {
+        let (nodes, ticks) = self.pieces[piece as usize];
+        [(1, along), (0, 1.0 - along)].map(|(side, share)| {
+            let head = nodes[1 - side];
+            let to = if share > 0.0 { self.turns.after(&[], (piece, side), head).unwrap_or(head) } else { head };
+            (Step { to, ticks: part(ticks[side], share) }, (share > 0.0).then_some(piece))
+        })
+    }
+
+    /// The way from a site to a target on the same piece.
+    pub(super) fn directly(&self, from: Stop, to: Stop) -> (Ticks, Option<u32>) {
+        let share = (to.along - from.along).abs();
+        (
+            part(self.pieces[from.piece as usize].1[usize::from(to.along < from.along)], share)
+                .saturating_add(to.access),
+            (share > 0.0).then_some(from.piece),
+        )
+    }
+
+    pub(super) fn cost(&self, ticks: Ticks) -> f64 {
+        f64::from(ticks) / TICKS_PER_UNIT * self.rate
+    }
+
+    pub fn targets(&self, snaps: impl Iterator<Item = Option<Snap>>) -> Targets {
+        let stops: Vec<Option<Stop>> = snaps.map(|snap| Some(self.stop(snap?))).collect();
+        let snapped = stops.iter().zip(0..).filter_map(|(stop, target)| Some(((*stop)?, target)));
+        let steps: Vec<(u32, Step)> = snapped
+            .clone()
+            .flat_map(|(stop, target)| self.entries(stop, target))
+            .map(|(from, step, _)| (from, step))
+            .collect();
         Targets {
-            from_node: Groups::new(self.graph.len(), steps.filter(|(_, step)| step.ticks != NO_ROUTE)),
-            on_link: Groups::new(self.link_ticks.len(), snapped.map(|(snap, target)| (snap.link, target))),
-            points: snaps.map(|snap| snap.map_or((0.0, 0), |snap| (snap.along, access(&snap)))).collect(),
+            from_node: Groups::new(self.graph.len(), steps.iter().copied()),
+            on_link: Groups::new(self.pieces.len(), snapped.map(|(stop, target)| (stop.piece, target))),
+            points: stops.iter().map(|stop| stop.unwrap_or_default()).collect(),
         }
     }
 
@@ -108,7 +228,7 @@ impl<'a> Router<'a> {
 
 /// One thread's means of routing from one site after another.
 pub struct Trips<'a> {
-    router: &'a Router<'a>,
+    router: &'a Router,
     targets: &'a Targets,
     pub search: Search<'a>,
     best: Vec<Ticks>,
@@ -127,16 +247,13 @@ impl Trips<'_> {
                 found.push(target);
             }
         };
-        let start = ticks(site.metres * router.per_access_metre).saturating_add(ticks(delay / router.rate));
-        let ([source, target], [along, against]) =
-            (router.network.links[site.link as usize].nodes, router.link_ticks[site.link as usize]);
-        for &neighbour in targets.on_link.of(site.link) {
-            let (there, access) = targets.points[neighbour as usize];
-            let road = part(if there >= site.along { along } else { against }, (there - site.along).abs());
-            offer(neighbour, start.saturating_add(road).saturating_add(access));
+        let stop = router.stop(site);
+        let start = router.start(stop, delay);
+        for &neighbour in targets.on_link.of(stop.piece) {
+            offer(neighbour, start.saturating_add(router.directly(stop, targets.points[neighbour as usize]).0));
         }
-        let starts = [(source, part(against, site.along)), (target, part(along, 1.0 - site.along))];
-        search.run(&starts.map(|(to, ticks)| Step { to, ticks: start.saturating_add(ticks) }), |node, ticks| {
+        let starts = router.exits(stop).map(|(Step { to, ticks }, _)| Step { to, ticks: start.saturating_add(ticks) });
+        search.run(&starts, |node, ticks| {
             reached(node, ticks);
             targets.from_node.of(node).iter().for_each(|step| offer(step.to, ticks.saturating_add(step.ticks)));
         });
@@ -149,9 +266,7 @@ impl Trips<'_> {
                 (0..).zip(best.iter()).filter(|(_, ticks)| **ticks != NO_ROUTE).map(|(target, _): (u32, _)| target),
             );
         }
-        let cost = found.iter().map(|&target| {
-            f64::from(std::mem::replace(&mut best[target as usize], NO_ROUTE)) / TICKS_PER_UNIT * router.rate
-        });
+        let cost = found.iter().map(|&target| router.cost(std::mem::replace(&mut best[target as usize], NO_ROUTE)));
         let column = Column { cost: cost.collect(), demand: found.clone() };
         found.clear();
         column

@@ -73,6 +73,19 @@ impl Segments {
         self.tree.locate_within_distance(point, metres * metres).map(move |entry| foot(entry, point, None))
     }
 
+    /// Where a straight line crosses or touches a segment, in a fixed order.
+    pub fn crossed_by(&self, from: LonLat, to: LonLat) -> Vec<Foot> {
+        let line = Line::new(self.plane.project(from), self.plane.project(to));
+        let near = self.tree.locate_in_envelope_intersecting(line.envelope());
+        let mut feet: Vec<Foot> = near
+            .filter_map(|entry| {
+                Some(Foot { segment: entry.data, fraction: intersection(entry.geom(), &line)?[0], distance: 0.0 })
+            })
+            .collect();
+        feet.sort_by_key(|foot| foot.segment);
+        feet
+    }
+
     /// Every place where two segments cross or touch, other than neighbours in one line, in a fixed order.
     pub fn crossings(&self) -> Vec<[Foot; 2]> {
         let entries: Vec<&Entry> = self.tree.iter().collect();

@@ -4,7 +4,7 @@ use super::components::{metres_by, ties_to_core};
 use super::join::COINCIDENT;
 use super::segments::{Foot, Segments};
 use super::{Link, Network};
-use crate::ground::LonLat;
+use crate::ground::{LonLat, Xy};
 use rustc_hash::FxHashSet;
 
 /// How many metres farther a place will look for a sound road, when its nearest is a fragment or a one-way trap.
@@ -118,7 +118,13 @@ impl<'a> Snapper<'a> {
         Some(self.snap_to(place, nearest.or_else(|| self.segments.by_distance(place).find(on_surface))?))
     }
 
-    fn snap_to(&self, place: LonLat, foot: Foot) -> Snap {
+    /// The cosine of the angle between a segment and a heading.
+    pub(super) fn alignment(&self, foot: &Foot, heading: Xy) -> f64 {
+        let (points, index) = (&self.link(foot).points, foot.segment.index as usize);
+        cosine(points[index].offset(points[index + 1]), heading)
+    }
+
+    pub(super) fn snap_to(&self, place: LonLat, foot: Foot) -> Snap {
         let posts = &self.mileposts[foot.segment.line as usize];
         let (index, whole) = (foot.segment.index as usize, posts[posts.len() - 1]);
         let along = match posts[index] + (posts[index + 1] - posts[index]) * foot.fraction {
@@ -144,7 +150,11 @@ impl<'a> Snapper<'a> {
     }
 }
 
-fn mileposts(link: &Link) -> Vec<f64> {
+pub(super) fn cosine(a: Xy, b: Xy) -> f64 {
+    (a[0] * b[0] + a[1] * b[1]) / (a[0].hypot(a[1]) * b[0].hypot(b[1])).max(f64::MIN_POSITIVE)
+}
+
+pub(super) fn mileposts(link: &Link) -> Vec<f64> {
     let mut posts = Vec::with_capacity(link.points.len());
     posts.push(0.0);
     for pair in link.points.windows(2) {

@@ -1,7 +1,8 @@
 //! The costs from sites to places, on the roads or as the crow flies.
 
 use super::graph::{NO_ROUTE, Ticks};
-use super::router::{Pricing, Router, Targets};
+use super::router::{Hindrances, Pricing, Router, Targets};
+use super::tree::RouteTree;
 use super::{Network, Snap};
 use crate::ground::LonLat;
 use crate::matrix::{Arrivals, Column};
@@ -29,8 +30,8 @@ pub enum Metric {
     Manhattan,
 }
 
-pub enum Travel<'a> {
-    Roads(Router<'a>),
+pub enum Travel {
+    Roads(Box<Router>),
     Straight(Metric),
 }
 
@@ -51,9 +52,19 @@ impl Metric {
     }
 }
 
-impl<'a> Travel<'a> {
-    pub fn on_roads(network: &'a Network, pricing: Pricing) -> Self {
-        Travel::Roads(Router::new(network, pricing))
+impl Travel {
+    pub fn on_roads(network: &Network, pricing: Pricing, hindrances: &Hindrances) -> Self {
+        Travel::Roads(Box::new(Router::new(network, pricing, hindrances)))
+    }
+
+    /// The ids of the turn restrictions that could not be obeyed.
+    pub fn broken_restrictions(&self) -> &[String] {
+        if let Travel::Roads(router) = self { &router.turns.broken } else { &[] }
+    }
+
+    /// The routes from the `open` origins; None as the crow flies.
+    pub fn tree(&self, origins: &[Origin], open: &[usize], places: &[Position]) -> Option<RouteTree<'_>> {
+        if let Travel::Roads(router) = self { Some(RouteTree::new(router, origins, open, places)) } else { None }
     }
 
     /// The first `depth` arrivals at each place from the `open` origins.
@@ -145,10 +156,9 @@ fn cover(
 
 #[cfg(test)]
 mod tests {
-    use super::super::sketch::{Sketch, at, road};
-    use super::super::{Joining, SnapRules, Snapper, Traveller};
+    use super::super::sketch::{ROUGH_TIME, Scatter, Sketch};
+    use super::super::{Snapper, Traveller};
     use super::*;
-    use rand::{Rng, SeedableRng};
 
     const BY_DISTANCE: Pricing =
         Pricing { per_metre: Some(1.0), per_access_metre: 1.0, time_factor: 1.0, ignore_oneway: false };
@@ -159,8 +169,12 @@ mod tests {
 
     fn cost(map: &Sketch, from: char, to: char, pricing: Pricing) -> Option<f64> {
         let [from, to] = [from, to].map(|place| position(&map.snapper(), map.place(place)));
-        let arrivals =
-            Travel::on_roads(&map.network, pricing).arrivals(&[Origin { position: from, delay: 0.0 }], &[0], &[to], 1);
+        let arrivals = Travel::on_roads(&map.network, pricing, &Hindrances::default()).arrivals(
+            &[Origin { position: from, delay: 0.0 }],
+            &[0],
+            &[to],
+            1,
+        );
         arrivals.at(0).first().map(|arrival| arrival.cost.round())
     }
 
@@ -186,26 +200,8 @@ mod tests {
     #[test]
     fn pruning_keeps_exactly_the_costs_that_can_matter() {
         for seed in 0..30 {
-            let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(seed);
-            let mut roads = Vec::new();
-            for (x, y) in (0..64).map(|cell| (f64::from(cell % 8) * 100.0, f64::from(cell / 8) * 100.0)) {
-                for to in [[x + 100.0, y], [x, y + 100.0]] {
-                    let speed =
-                        [(); 2].map(|_| random.random_bool(0.7).then(|| [18.0, 36.0][random.random_range(0..2)]));
-                    roads.extend((speed != [None; 2]).then(|| crate::model::Road { speed, ..road(&[[x, y], to]) }));
-                }
-            }
-            let network = Network::build(&roads, Joining { tolerance: 1.0, crossings: false });
-            let snapper = Snapper::new(&network, SnapRules { min_component: 0.0, ignore_oneway: false });
-            let mut anywhere = || position(&snapper, at([(); 2].map(|_| f64::from(random.random_range(0..32)) * 25.0)));
-            let origins: Vec<Origin> =
-                (0..12).map(|site| Origin { position: anywhere(), delay: f64::from(site % 3) }).collect();
-            let places: Vec<Position> = (0..60).map(|_| anywhere()).collect();
-            let travel = Travel::on_roads(
-                &network,
-                Pricing { per_metre: None, per_access_metre: 0.1, time_factor: 1.0, ignore_oneway: false },
-            );
-
+            let Scatter { network, origins, places } = Scatter::new(seed);
+            let travel = Travel::on_roads(&network, ROUGH_TIME, &Hindrances::default());
             let (kept, depth) = ([0, 1, 2, 3], 1 + seed as usize % 3);
             let full = travel.matrix(&origins, (&[], depth), &places, &|_| {});
             let mut firsts = Arrivals::new(places.len(), depth);

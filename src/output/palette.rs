@@ -11,6 +11,21 @@ const GROUPS: [&str; 9] =
 /// From ColorBrewer's yellow-green-blue, dark to light.
 const RAMP: [[f64; 3]; 3] = [[65.0, 150.0, 196.0], [127.0, 205.0, 187.0], [237.0, 248.0, 177.0]];
 
+/// The colour of a change to a road, or of what it does to a place.
+pub fn change(kind: &str) -> &'static str {
+    match kind {
+        "removed" | "closed" => FAULT,
+        "added" | "new" | "reopened" => "#117733",
+        "slower" => "#ee7733",
+        "faster" | "connected" => "#0077bb",
+        "cut-off" => "#882255",
+        "same" => CLOSED,
+        "speed" | "slowed" => "#ddaa33",
+        "geometry" => "#44aa99",
+        _ => "#aa3377",
+    }
+}
+
 pub fn group(index: usize) -> &'static str {
     GROUPS[index % GROUPS.len()]
 }

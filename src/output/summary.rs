@@ -3,6 +3,8 @@
 use super::comparison::Comparison;
 use super::front::{self, Choice};
 use super::record::{Head, Record};
+use super::replan::{self, Replan};
+use super::roads::WHAT_IFS;
 use super::standard::{self, Compliance};
 use super::sweep::Sweep;
 use super::{layers, report, styles, text};
@@ -42,6 +44,11 @@ pub struct Summary {
     pub sweep: Option<Sweep>,
     #[serde(default)]
     pub comparison: Option<Comparison>,
+    #[serde(default)]
+    pub replan: Option<Replan>,
+    /// Roads were closed, slowed or added for this run alone.
+    #[serde(default)]
+    pub has_what_ifs: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, strum::Display)]
@@ -124,7 +131,12 @@ pub struct Extent {
 impl Summary {
     /// Every layer that such a run can have.
     pub fn possible_schemas() -> Vec<&'static Schema> {
-        [&layers::RUN_LAYERS, standard::LAYERS, front::LAYERS].concat()
+        [&layers::RUN_LAYERS, standard::LAYERS, front::LAYERS, replan::LAYERS, &[&WHAT_IFS]].concat()
+    }
+
+    /// Whether its plan came from a search, and was not only scored.
+    pub fn is_searched(&self) -> bool {
+        ["add", "close", "budget", "force-in", "force-out"].iter().any(|flag| self.head.settings.contains_key(*flag))
     }
 
     pub fn objectives(&self) -> Vec<&str> {
@@ -160,8 +172,10 @@ impl Record for Summary {
 
     fn schemas(&self) -> Vec<&'static Schema> {
         let standard = if self.standard.is_some() { standard::LAYERS } else { &[] };
+        let replan = if self.replan.is_some() { replan::LAYERS } else { &[] };
+        let what_ifs: &[&Schema] = if self.has_what_ifs { &[&WHAT_IFS] } else { &[] };
         let front = if self.choice.is_some() { front::LAYERS } else { &[] };
-        [&layers::RUN_LAYERS, standard, front].concat()
+        [&layers::RUN_LAYERS, standard, front, replan, what_ifs].concat()
     }
 
     fn headline(&self) -> String {

@@ -15,6 +15,9 @@ pub struct Comparison {
 
 /// What the plan does: "Open 2 new stations and close 1."
 pub fn headline(summary: &Summary) -> String {
+    if let Some(replan) = &summary.replan {
+        return replan.headline();
+    }
     let [kept, new, closed] = [SiteStatus::Existing, SiteStatus::New, SiteStatus::Closed]
         .map(|status| summary.plan.with_status(status).count());
     match (summary.head.command.as_str(), new, closed) {
@@ -29,12 +32,17 @@ pub fn headline(summary: &Summary) -> String {
 
 /// How good the plan is known to be; None for a layout that was only scored.
 pub fn verdict(summary: &Summary) -> Option<String> {
+    if !summary.is_searched() {
+        return None;
+    }
     let aims: Vec<String> = summary.objectives().into_iter().map(aim).collect();
     let among = format!("for {}, among {}", aims.join(" and "), count(summary.study.candidates, "candidate site"));
     if let Some(choice) = &summary.choice {
         return Some(super::front::verdict(summary, choice, &among));
     }
-    (summary.head.command != "evaluate").then(|| match (summary.status, summary.plan.gap) {
+    let limit = summary.head.settings.get("max-changes").map(|most| format!(", with at most {most} changed"));
+    let among = among + &limit.unwrap_or_default();
+    Some(match (summary.status, summary.plan.gap) {
         (Status::Optimal, Some(gap)) if gap > 0.0 => {
             format!("This plan is proven best {among}, to within {}.", percent_up(gap))
         }
@@ -136,47 +144,65 @@ pub fn constraints(summary: &Summary) -> Vec<String> {
 }
 
 pub fn comparisons(summary: &Summary) -> Vec<Comparison> {
-    let (before, after) = (summary.before(), &summary.plan.metrics);
-    let row = |measure: &str, show: &dyn Fn(&Metrics) -> String| Comparison {
-        measure: measure.into(),
-        before: before.map(show),
-        after: show(after),
+    // A run that was stored with one objective has its value alone.
+    let values =
+        |first: Option<f64>, all: &[f64]| if all.is_empty() { first.into_iter().collect() } else { all.to_vec() };
+    let (today, planned) =
+        (values(summary.baseline_value, &summary.baseline_values), values(summary.plan.value, &summary.plan.values));
+    let plans: Vec<_> = summary
+        .before()
+        .map(|metrics| (metrics, &today[..]))
+        .into_iter()
+        .chain([(&summary.plan.metrics, &planned[..])])
+        .collect();
+    let rows = side_by_side(summary, &plans, Unit::show).into_iter().map(|row| Comparison {
+        measure: row[0].clone(),
+        before: (row.len() > 2).then(|| row[1].clone()),
+        after: row[row.len() - 1].clone(),
+    });
+    rows.collect()
+}
+
+/// A row for each measure: its name, and its figure for each of some plans' metrics and values.
+pub fn side_by_side(
+    summary: &Summary,
+    plans: &[(&Metrics, &[f64])],
+    show: fn(Unit, f64) -> String,
+) -> Vec<Vec<String>> {
+    let row = |measure: &str, figure: &dyn Fn(&Metrics, &[f64]) -> Option<String>| {
+        std::iter::once(measure.to_owned())
+            .chain(plans.iter().map(|plan| figure(plan.0, plan.1).unwrap_or("–".into())))
+            .collect::<Vec<_>>()
     };
-    let cost = |cost: Option<f64>| cost.map_or("–".into(), |cost| summary.unit.show(cost));
+    let cost = |measure: &str, cost: fn(&Metrics) -> Option<f64>| {
+        row(measure, &|metrics, _| Some(show(summary.unit, cost(metrics)?)))
+    };
+    let Metrics { coverage, criteria, .. } = &summary.plan.metrics;
     let mut rows = vec![
-        row("Mean", &|metrics| cost(metrics.mean)),
-        row("Median", &|metrics| cost(metrics.median)),
-        row("90th percentile", &|metrics| cost(metrics.p90)),
-        row("Worst", &|metrics| cost(metrics.max)),
+        cost("Mean", |metrics| metrics.mean),
+        cost("Median", |metrics| metrics.median),
+        cost("90th percentile", |metrics| metrics.p90),
+        cost("Worst", |metrics| metrics.max),
     ];
-    for (index, band) in after.coverage.iter().enumerate() {
-        rows.push(row(&format!("Within {}", summary.unit.show(band.limit)), &|metrics| {
-            percent(metrics.coverage[index].share)
+    for (index, band) in coverage.iter().enumerate() {
+        rows.push(row(&format!("Within {}", summary.unit.show(band.limit)), &|metrics, _| {
+            Some(percent(metrics.coverage.get(index)?.share))
         }));
     }
-    if let Some(level) = after.criteria.levels.last().filter(|last| last.level > 1).map(|last| last.level) {
-        rows.push(row(&format!("Mean of the nearest {level} (C2)"), &|metrics| cost(metrics.criteria.c2)));
-        rows.push(row("Mean of the backups (C3)", &|metrics| cost(metrics.criteria.c3)));
+    if criteria.levels.len() > 1 {
+        rows.push(cost(&format!("Mean of the nearest {} (C2)", criteria.levels.len()), |metrics| metrics.criteria.c2));
+        rows.push(cost("Mean of the backups (C3)", |metrics| metrics.criteria.c3));
     }
     for (index, name) in summary.objectives().into_iter().enumerate() {
-        if !(["mean", "max", "p90"].contains(&name) || (name == "coverage" && after.criteria.levels.len() == 1)) {
-            let show = |first: Option<f64>, all: &[f64]| {
-                if index == 0 { first } else { all.get(index).copied() }.map_or("–".into(), amount)
-            };
-            rows.push(Comparison {
-                measure: format!("Objective: {name}"),
-                before: before.map(|_| show(summary.baseline_value, &summary.baseline_values)),
-                after: show(summary.plan.value, &summary.plan.values),
-            });
+        if !(["mean", "max", "p90"].contains(&name) || (name == "coverage" && criteria.levels.len() == 1)) {
+            rows.push(row(&format!("Objective: {name}"), &|_, values| values.get(index).copied().map(amount)));
         }
     }
     type Weight = fn(&Metrics) -> f64;
     let flagged: [(&str, Weight); 2] =
         [("No route, estimated", |metrics| metrics.estimated_weight), ("Unserved", |metrics| metrics.unserved_weight)];
-    for (measure, weight) in flagged {
-        if before.into_iter().chain([after]).any(|metrics| weight(metrics) > 0.0) {
-            rows.push(row(measure, &|metrics| percent(weight(metrics) / metrics.total_weight)));
-        }
+    for (measure, weight) in flagged.into_iter().filter(|(_, weight)| plans.iter().any(|plan| weight(plan.0) > 0.0)) {
+        rows.push(row(measure, &|metrics, _| Some(percent(weight(metrics) / metrics.total_weight))));
     }
     rows
 }
@@ -222,7 +248,10 @@ pub fn describe(summary: &Summary) -> String {
     let header = rows[0].before.as_ref().map(|_| ["", "Today", "Plan"].map(String::from).to_vec());
     let rows =
         rows.into_iter().map(|row| [Some(row.measure), row.before, Some(row.after)].into_iter().flatten().collect());
-    text += &format!("\n{}\n", columns(&header.into_iter().chain(rows).collect::<Vec<_>>()));
+    text += &match &summary.replan {
+        Some(replan) => format!("\n{}", replan.describe(summary)),
+        None => format!("\n{}\n", columns(&header.into_iter().chain(rows).collect::<Vec<_>>())),
+    };
 
     text.extend(summary.choice.iter().map(|choice| super::front::describe(summary, choice)));
     text.extend(summary.sweep.iter().map(|sweep| sweep.describe(summary)));

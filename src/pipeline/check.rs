@@ -1,15 +1,19 @@
 //! `check`: says what is wrong with the network and the snapping.
 
-use super::Outcome;
+use super::critical::{self, Critical};
+use super::given::Others;
 use super::ingest::{overview, try_out};
 use super::load::load;
-use super::options::{Inputs, Outputs, StoreOptions};
+use super::options::{Analysis, Outputs, StoreOptions};
 use super::publish::{check_outputs, publish, store_version};
+use super::scene::Scene;
 use super::snapping::{FAR_SNAP, snap_all};
-use crate::error::Result;
+use super::stage::snapper_for;
+use super::{Outcome, calibration};
+use crate::error::{Error, Result};
 use crate::network::{Traveller, faults};
 use crate::output::text::columns;
-use crate::output::{draft_layers, faults as layers, styles};
+use crate::output::{draft_layers, faults as layers, roads, styles};
 use crate::progress::{Journal, Stage};
 use crate::text::{grouped, percent};
 use crate::units::{Metres, Unit};
@@ -18,7 +22,9 @@ use std::path::PathBuf;
 const DEFAULT_GAP: f64 = 10.0;
 
 pub struct CheckOptions {
-    pub inputs: Inputs,
+    /// Its costs are those that `--critical` routes by.
+    pub analysis: Analysis,
+    pub critical: bool,
     pub gap: Option<Metres>,
     pub far_snap: Option<Metres>,
     pub output: Option<PathBuf>,
@@ -26,9 +32,13 @@ pub struct CheckOptions {
 
 pub fn check(options: &CheckOptions, store: &StoreOptions, journal: &Journal) -> Result<Outcome> {
     let outputs = Outputs { output: options.output.clone(), report: None };
-    check_outputs(&outputs, &layers::CHECK_LAYERS, options.inputs.sources().filter_map(|source| source.path()), store)?;
+    let schemas = [&layers::CHECK_LAYERS[..], &[&roads::CRITICAL_LINKS, &roads::CRITICAL_STATIONS]].concat();
+    check_outputs(&outputs, &schemas, options.analysis.files(), store)?;
+    if options.analysis.costs.matrix.is_some() {
+        return Err(Error::argument("`check` is of roads, and a --matrix has none", "Leave it out."));
+    }
     let mut store = store.open()?;
-    let loaded = load(&options.inputs, store.as_mut(), journal)?;
+    let loaded = load(&options.analysis.inputs, store.as_mut(), journal)?;
     let (snapper, study) = try_out(&loaded, journal)?;
     let network = snapper.network;
 
@@ -48,7 +58,7 @@ pub fn check(options: &CheckOptions, store: &StoreOptions, journal: &Journal) ->
             .zip(snap_all(places, traveller, Some(&snapper)))
             .filter_map(move |(place, position)| Some((name, place, position.snap?)))
     });
-    let found = [
+    let mut found = vec![
         layers::components(network),
         layers::gaps(network, &faults::gaps(&snapper, gap)),
         layers::crossings(network, &faults::crossings(&snapper)),
@@ -56,11 +66,22 @@ pub fn check(options: &CheckOptions, store: &StoreOptions, journal: &Journal) ->
         layers::far_snaps(network, &snaps.filter(|snap| snap.2.metres > far).collect::<Vec<_>>()),
     ];
 
+    let critical = options.critical.then(|| {
+        let (analysis, _) = calibration::resolve(&options.analysis, store.as_mut())?;
+        let supposed = analysis.costs.what_if.network(&loaded, journal)?;
+        let snapper = snapper_for(&loaded, supposed.as_ref(), &analysis, journal);
+        critical::rank(&Scene::on_map(&loaded, snapper.as_ref(), &analysis, Others::Only(None), journal)?, journal)
+    });
+    let critical = critical.transpose()?.map(|Critical { layers, text, json }| {
+        found.extend(layers);
+        (text, json)
+    });
+
     journal.enter(Stage::Write);
     let drafts = options
         .output
         .iter()
-        .map(|output| draft_layers(output, &found, Some(styles::for_check()?), journal))
+        .map(|output| draft_layers(output, &found, Some(styles::for_check(options.critical)?), journal))
         .collect::<Result<_>>()?;
     let mut version = loaded.version;
     // With nothing to ingest, a role that may only read can check.
@@ -89,6 +110,10 @@ pub fn check(options: &CheckOptions, store: &StoreOptions, journal: &Journal) ->
     }
     outcome.json["network_version"] = version.into();
     outcome.text += &format!("\n{}\n", columns(&rows));
+    if let Some((text, json)) = critical {
+        outcome.text += &text;
+        outcome.json["critical"] = json;
+    }
     if files.is_empty() {
         outcome.text += "Add --output check.gpkg to see them on a map.\n";
     }

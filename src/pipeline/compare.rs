@@ -3,7 +3,7 @@
 use super::conclude::conclude;
 use super::given::Others;
 use super::method::Method;
-use super::options::{AlgorithmName, StoreOptions, set_flags};
+use super::options::{StoreOptions, set_flags};
 use super::plan::{PlanOptions, answer};
 use super::posed::{Posed, route};
 use super::scene::{Layout, check_job};
@@ -23,7 +23,7 @@ const EVALUATIONS: [usize; 2] = [4500, 12_000];
 
 #[derive(serde::Serialize)]
 pub struct CompareOptions {
-    /// Its own algorithm is `auto`, which finds the reference.
+    /// Its algorithm is not read: `auto` finds the reference.
     #[serde(flatten)]
     pub plan: PlanOptions,
     /// Each may have parameters that are only another's.
@@ -192,11 +192,7 @@ fn repeatability(posed: &Posed, solutions: &[Solution], best: &Layout) -> Result
 }
 
 pub fn compare(options: &CompareOptions, store: &StoreOptions, journal: &Journal) -> Result<Outcome> {
-    let Method { time_limit, seed, .. } = options.plan.method;
-    let reference = PlanOptions {
-        method: Method { algorithm: AlgorithmName::Auto, time_limit, seed, ..Method::default() },
-        ..options.plan.clone()
-    };
+    let reference = PlanOptions { method: options.plan.method.reference(), ..options.plan.clone() };
     reference.check_flags()?;
     options.contenders()?;
     check_job(&reference, store)?;

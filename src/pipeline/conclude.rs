@@ -25,6 +25,12 @@ pub fn conclude(
     baseline.iter().for_each(|baseline| warn_of_stranded(scene, baseline, &layout.service, journal));
     let plan = Plan { number: layout.setting.choice.as_ref().map(|choice| choice.picked), ..plan_of(scene, &layout) };
     let mut layers = if with_layers { draw(scene, &layout, &plan, journal) } else { Vec::new() };
+    let supposed = match &scene.costs.source {
+        Source::Mapped(map) => map.snapper.and_then(|snapper| super::what_if::layer(snapper.network, &map.hindrances)),
+        Source::Given { .. } => None,
+    };
+    let has_what_ifs = supposed.is_some();
+    layers.extend(supposed);
     let judged = scene.analysis.standard.judge(scene, &layout, with_layers, journal)?;
     let standard = judged.map(|(compliance, more)| {
         layers.extend(more);
@@ -46,6 +52,8 @@ pub fn conclude(
         standard,
         sweep: None,
         comparison: None,
+        replan: None,
+        has_what_ifs,
     };
     Ok((summary, layers))
 }
@@ -56,7 +64,7 @@ pub fn metrics_of(scene: &Scene, service: &Service) -> Metrics {
 }
 
 /// Empty where nobody is served, so that a cost has no value.
-fn values_of(scene: &Scene, service: &Service) -> Vec<f64> {
+pub fn values_of(scene: &Scene, service: &Service) -> Vec<f64> {
     scene.objectives().map(|objective| assess::value(objective, service)).collect::<Option<_>>().unwrap_or_default()
 }
 

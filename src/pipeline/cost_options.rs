@@ -3,6 +3,7 @@
 pub use super::demand_syntax::TimeModel;
 
 use super::options::choice;
+pub use super::what_if::{TurnRestrictions, WhatIf};
 use crate::units::Metres;
 use serde::{Deserialize, Serialize};
 use std::path::PathBuf;
@@ -32,4 +33,6 @@ pub struct CostOptions {
     pub unreachable: Unreachable,
     pub estimate_factor: Option<f64>,
     pub estimate_extra: Option<Metres>,
+    #[serde(flatten)]
+    pub what_if: WhatIf,
 }

@@ -5,7 +5,7 @@ use super::snapping::Located;
 use crate::demand::calibrate::{Basis, Formula};
 use crate::error::{Caution, Error, Result};
 use crate::matrix::{Arrival, Arrivals, Column};
-use crate::network::{Metric, Origin, Position, Pricing, Snapper, Travel};
+use crate::network::{Hindrances, Metric, Origin, Position, Pricing, Snapper, Travel};
 use crate::progress::Journal;
 use crate::units::{DEFAULT_SPEED, Limit, Unit};
 use rayon::prelude::*;
@@ -26,13 +26,23 @@ pub enum Source<'a> {
 
 /// Costs between places on a map.
 pub struct Mapped<'a> {
-    pub travel: Travel<'a>,
+    pub travel: Travel,
+    pub hindrances: Hindrances,
     /// None for straight-line costs.
     pub snapper: Option<&'a Snapper<'a>>,
     pub origins: Vec<Origin>,
     pub demand: Vec<Position>,
     /// The cost of each metre of the straight line, and the cost added; None where nothing is estimated.
     estimate: Option<(f64, f64)>,
+}
+
+impl Mapped<'_> {
+    /// The same roads and hindrances, at another analysis's prices; None for straight-line costs.
+    pub fn travel_with(&self, options: &CostOptions) -> Option<Travel> {
+        let mut hindrances = self.hindrances.clone();
+        hindrances.stretches.retain(|(_, factor)| options.cost == Cost::Time || factor.is_infinite());
+        Some(Travel::on_roads(self.snapper?.network, options.pricing(), &hindrances))
+    }
 }
 
 impl CostOptions {
@@ -134,11 +144,13 @@ impl<'a> Costs<'a> {
         Costs { source, cutoff: cutoff.unwrap_or(f64::INFINITY) }
     }
 
-    pub fn on_map(options: &CostOptions, snapper: Option<&'a Snapper<'a>>, located: Located) -> Source<'a> {
-        let travel = match snapper {
-            Some(snapper) => Travel::on_roads(snapper.network, options.pricing()),
-            None => Travel::Straight(options.metric().unwrap_or(Metric::Euclidean)),
-        };
+    pub fn on_map(
+        options: &CostOptions,
+        snapper: Option<&'a Snapper<'a>>,
+        located: Located,
+        hindrances: Hindrances,
+    ) -> Source<'a> {
+        let travel = Travel::Straight(options.metric().unwrap_or(Metric::Euclidean));
         let (factor, extra) = (
             options.estimate_factor.unwrap_or(DEFAULT_ESTIMATE.0),
             options.estimate_extra.map_or(DEFAULT_ESTIMATE.1, |metres| metres.0),
@@ -146,7 +158,11 @@ impl<'a> Costs<'a> {
         let rate = options.per_metre(options.speed);
         let estimate = (options.unreachable == Unreachable::Estimate).then_some((factor * rate, extra * rate));
         let origins = located.sites.into_iter().map(|position| Origin { position, delay: options.fixed() }).collect();
-        Source::Mapped(Box::new(Mapped { travel, snapper, origins, demand: located.demand, estimate }))
+        let map = Mapped { travel, hindrances, snapper, origins, demand: located.demand, estimate };
+        Source::Mapped(Box::new(match map.travel_with(options) {
+            Some(travel) => Mapped { travel, ..map },
+            None => map,
+        }))
     }
 
     fn estimate(&self, site: usize, point: usize) -> Option<Arrival> {

@@ -33,6 +33,9 @@ pub enum Others<'a> {
     /// Those of `--candidates`, or else all.
     Candidates,
     Only(Option<&'a Source>),
+    /// On a map: an earlier plan's new sites, beside the candidates or alone.
+    CandidatesAnd(&'a [Place]),
+    These(&'a [Place]),
 }
 
 /// The study, and the costs from each of its sites.

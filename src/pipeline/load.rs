@@ -8,6 +8,7 @@ use crate::input::incidents::read_log;
 use crate::input::osm::{self, Profile, Wanted};
 use crate::input::{self, PlaceOptions, RoadFields, Source};
 use crate::model::{Origin, Places};
+use crate::network::changes::{Change, changes};
 use crate::network::{Joining, Network};
 use crate::progress::{Journal, Stage};
 use crate::store::{Dataset, Store};
@@ -33,6 +34,36 @@ pub struct Loaded {
     pub recipe: Recipe,
     /// The stored version, if this is one as it stands.
     pub version: Option<i64>,
+    /// How roads that were just read differ from the store's; None if there was nothing to compare.
+    pub changes: Option<Vec<Change>>,
+}
+
+impl Recipe {
+    /// Whether a stored recipe makes the same study of the same rows. Where they were read from, and how, is no matter.
+    pub fn is_alike(&self, stored: &serde_json::Value) -> bool {
+        let essence = |inputs: &Inputs| {
+            let Inputs {
+                weighting,
+                candidates_from,
+                weight_field,
+                load_field,
+                capacity_field,
+                cell_size,
+                max_candidates,
+                max_snap,
+                min_component,
+                ..
+            } = inputs.clone();
+            (
+                Weighting { earlier_demand: Vec::new(), ..weighting },
+                candidates_from,
+                [weight_field, load_field, capacity_field],
+                [cell_size, max_snap, min_component],
+                max_candidates,
+            )
+        };
+        Recipe::deserialize(stored).is_ok_and(|stored| essence(&stored.inputs) == essence(&self.inputs))
+    }
 }
 
 impl Loaded {
@@ -72,7 +103,7 @@ pub fn load_with(
 ) -> Result<Loaded> {
     journal.enter(Stage::Read);
     let mut loaded = match store.as_deref_mut() {
-        Some(store) => stored(store, None, named.roads.is_none())?,
+        Some(store) => stored(store, None)?,
         None => Loaded::default(),
     };
     let latest = loaded.version;
@@ -120,7 +151,12 @@ pub fn load_with(
     }
     if let Some(source) = &named.roads {
         let mut dataset = std::mem::take(&mut loaded.dataset);
-        loaded.noting("roads", journal, || read_network(source, named, &mut dataset, journal))?;
+        let network = loaded.noting("roads", journal, || read_network(source, named, &mut dataset, journal))?;
+        loaded.changes = dataset.network.as_ref().map(|stored| changes(stored, &network));
+        // The same roads under other ids, or in other pieces, leave the stored network as it is.
+        if loaded.changes.as_ref().is_none_or(|changes| !changes.is_empty()) {
+            dataset.network = Some(network);
+        }
         loaded.dataset = dataset;
     }
     loaded.recipe.warnings.values().flatten().for_each(|warning| journal.warn(warning.code, &warning.message));
@@ -182,24 +218,52 @@ pub fn warn_of_log(log: &Log, journal: &Journal) {
 }
 
 /// A stored version without its log, or else the latest. Empty if there is none.
-fn stored(store: &mut Store, number: Option<i64>, with_network: bool) -> Result<Loaded> {
+fn stored(store: &mut Store, number: Option<i64>) -> Result<Loaded> {
     let Some(mut view) = store.read()? else { return Ok(Loaded::default()) };
     let Some(version) = view.version(number)? else { return Ok(Loaded::default()) };
-    let network = if with_network { view.network(&version)? } else { None };
+    let network = view.network(&version)?;
     let dataset = Dataset { network, ..view.places(&version)? };
     let recipe = serde_json::from_value(version.recipe).map_err(Error::damaged_store)?;
-    Ok(Loaded { dataset, recipe, version: Some(version.number) })
+    Ok(Loaded { dataset, recipe, version: Some(version.number), changes: None })
 }
 
 /// A stored version as a question would find it: with its network, and with its log if that weighs in the demand.
 pub fn version(store: &mut Store, number: i64) -> Result<Loaded> {
-    let mut loaded = stored(store, Some(number), true)?;
+    let mut loaded = stored(store, Some(number))?;
     if loaded.version.is_none() {
         return Err(Error::damaged_store(format!("version {number} of the network is gone")));
     } else if loaded.recipe.inputs.weighs_incidents() {
         loaded.dataset.incidents = stored_log(store, number)?;
     }
     Ok(loaded)
+}
+
+/// The store's own inputs, to be read again, with those that are `named` in their place.
+pub fn recorded(store: &mut Store, named: &Inputs, journal: &Journal) -> Result<Inputs> {
+    let latest = store.read()?.map(|mut view| view.version(None)).transpose()?.flatten();
+    let recipe: Option<Recipe> =
+        latest.map(|version| serde_json::from_value(version.recipe)).transpose().map_err(Error::damaged_store)?;
+    let stored = recipe.unwrap_or_default().inputs;
+    let inputs = Inputs { roads: named.roads.clone().or(stored.roads.clone()), ..merge(named, &stored, journal)? };
+    // Passing through the settings hides a password, so a source that is given is put back as it was given.
+    let own = |given: &Option<Source>, merged: Option<Source>| given.clone().or(merged);
+    let inputs = Inputs {
+        stations: own(&named.stations, inputs.stations),
+        demand: own(&named.demand, inputs.demand),
+        candidates: own(&named.candidates, inputs.candidates),
+        boundary: own(&named.boundary, inputs.boundary),
+        exclude: own(&named.exclude, inputs.exclude),
+        incidents: own(&named.incidents, inputs.incidents),
+        ..inputs
+    };
+    if let Some(source) = inputs.sources().find(|source| source.expose().contains("***")) {
+        return Err(Error::new(
+            Code::MissingInput,
+            format!("{source} was recorded without its password"),
+            "Ingest it again with the password in .pgpass or a service file, or name it here.",
+        ));
+    }
+    Ok(inputs)
 }
 
 /// The settings in force. A layer that is named again starts afresh; all else stays as it was unless it is given.
@@ -273,8 +337,8 @@ fn merge(named: &Inputs, old: &Inputs, journal: &Journal) -> Result<Inputs> {
 }
 
 /// Reads and joins the roads. An OSM extract also supplies the stations and demand that no layer does.
-fn read_network(source: &Source, named: &Inputs, dataset: &mut Dataset, journal: &Journal) -> Result<()> {
-    let RoadOptions { fields, profile, tolerance, join_crossings } = &named.road_options;
+fn read_network(source: &Source, named: &Inputs, dataset: &mut Dataset, journal: &Journal) -> Result<Network> {
+    let (RoadOptions { fields, profile, .. }, mut restrictions) = (&named.road_options, Vec::new());
     let roads = if source.is_osm() {
         if *fields != RoadFields::default() {
             let cause = "the road field flags are for layers, and --roads is an OSM extract";
@@ -289,6 +353,7 @@ fn read_network(source: &Source, named: &Inputs, dataset: &mut Dataset, journal:
         if wanted.buildings {
             dataset.demand = Some(extract.buildings).filter(|buildings| !buildings.rows.is_empty());
         }
+        restrictions = extract.restrictions;
         extract.roads
     } else if profile.is_some() {
         return Err(Error::argument(
@@ -299,13 +364,14 @@ fn read_network(source: &Source, named: &Inputs, dataset: &mut Dataset, journal:
         input::read_roads(source, fields, named.input_crs.as_deref(), journal)?
     };
     journal.enter(Stage::Network);
-    let joining =
-        Joining { tolerance: tolerance.map_or(DEFAULT_TOLERANCE, |metres| metres.0), crossings: *join_crossings };
-    let network = Network::build(&roads, joining);
+    let network = Network { restrictions, ..Network::build(&roads, joining(&named.road_options)) };
     if network.links.is_empty() {
         let cause = format!("{} has no road longer than the --tolerance", source.label("--roads"));
         return Err(Error::new(Code::EmptyInput, cause, "Check the layer's CRS, and the tolerance."));
     }
-    dataset.network = Some(network);
-    Ok(())
+    Ok(network)
+}
+
+pub fn joining(RoadOptions { tolerance, join_crossings, .. }: &RoadOptions) -> Joining {
+    Joining { tolerance: tolerance.map_or(DEFAULT_TOLERANCE, |metres| metres.0), crossings: *join_crossings }
 }

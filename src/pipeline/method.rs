@@ -29,6 +29,11 @@ pub struct Method {
 }
 
 impl Method {
+    /// `auto`, with the same time and seed.
+    pub(super) fn reference(&self) -> Method {
+        Method { time_limit: self.time_limit, seed: self.seed, ..Method::default() }
+    }
+
     /// Whether the algorithm reads this flag.
     pub(super) fn takes(&self, flag: &str) -> bool {
         let own: &[&str] = match self.algorithm {

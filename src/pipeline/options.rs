@@ -125,7 +125,12 @@ pub(super) fn set_flags(options: &impl Serialize) -> serde_json::Map<String, ser
 impl Analysis {
     /// The files that it reads.
     pub(super) fn files(&self) -> impl Iterator<Item = &Path> {
-        let layers = self.inputs.sources().chain(&self.zones.zones).filter_map(|source| source.path());
+        let layers = self
+            .inputs
+            .sources()
+            .chain(&self.zones.zones)
+            .chain(self.costs.what_if.sources())
+            .filter_map(|source| source.path());
         let tables = [&self.costs.matrix, &self.goal.rank_weights_file].into_iter().filter_map(Option::as_deref);
         layers.chain(tables).chain(self.standard.files())
     }

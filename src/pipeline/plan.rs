@@ -37,8 +37,7 @@ pub fn plan(options: &PlanOptions, store: &StoreOptions, journal: &Journal) -> R
 
 impl PlanOptions {
     pub(super) fn check_flags(&self) -> Result<()> {
-        let Question { add, close, budget, force_in, force_out, .. } = &self.question;
-        if add.is_none() && close.is_none() && budget.is_none() && force_in.is_empty() && force_out.is_empty() {
+        if !self.question.is_asked() {
             return Err(Error::argument(
                 "there is no question to answer",
                 "Say how many stations to open with --add, or to close with --close.",

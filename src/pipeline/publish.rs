@@ -8,7 +8,7 @@ use crate::interrupt;
 use crate::layer::{Layer, Schema};
 use crate::network::Network;
 use crate::output::record::{Head, Record};
-use crate::output::{Draft, Guard, check_destination, draft_layers};
+use crate::output::{Draft, Guard, check_destination, draft_layers, roads};
 use crate::progress::{Journal, Stage};
 use crate::store::{Address, Store, Transaction};
 use std::path::{Path, PathBuf};
@@ -51,7 +51,13 @@ pub fn store_version(loaded: &Loaded, transaction: &mut Transaction) -> Result<(
     match loaded.version {
         Some(number) => Ok((number, false)),
         None => {
-            transaction.add_version(&loaded.dataset, serde_json::to_value(&loaded.recipe).map_err(Error::internal)?)
+            let recipe = serde_json::to_value(&loaded.recipe).map_err(Error::internal)?;
+            let (number, is_new) =
+                transaction.add_version(&loaded.dataset, recipe, |stored| loaded.recipe.is_alike(stored))?;
+            if let Some(changes) = loaded.changes.as_ref().filter(|_| is_new) {
+                transaction.add_changes(number, &roads::changes(changes))?;
+            }
+            Ok((number, is_new))
         }
     }
 }

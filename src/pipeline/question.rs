@@ -43,6 +43,14 @@ fn named(scene: &Scene, flag: &str, ids: &[String], among: usize) -> Result<Vec<
 }
 
 impl Question {
+    pub(super) fn is_asked(&self) -> bool {
+        self.add.is_some()
+            || self.close.is_some()
+            || self.budget.is_some()
+            || !self.force_in.is_empty()
+            || !self.force_out.is_empty()
+    }
+
     /// The existing stations that belong to a neighbouring service.
     pub(super) fn mutual_aid(&self, scene: &Scene) -> Result<Vec<usize>> {
         let mut stations = named(scene, "--mutual-aid", &self.mutual_aid, scene.study.existing())?;

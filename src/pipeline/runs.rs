@@ -3,6 +3,7 @@
 use super::Outcome;
 use super::options::{Outputs, StoreOptions};
 use super::publish::{check_outputs, draft_run, outcome_of, publish};
+use super::syntax::Pick;
 use crate::error::{Error, Result};
 use crate::output::fleet::FleetSummary;
 use crate::output::incidents::IncidentSummary;
@@ -11,6 +12,7 @@ use crate::output::summary::Summary;
 use crate::output::text::columns;
 use crate::progress::Journal;
 use crate::store::{StoredRun, Transaction};
+use crate::text::count;
 use serde::de::DeserializeOwned;
 use serde_json::json;
 
@@ -73,32 +75,61 @@ pub fn show(store: &StoreOptions, id: Option<i64>) -> Result<Outcome> {
 }
 
 /// Writes a stored run's files, without solving again.
-pub fn export(store: &StoreOptions, id: Option<i64>, outputs: &Outputs, journal: &Journal) -> Result<Outcome> {
-    let (record, layers, network) = view(store, |view| {
+pub fn export(
+    store: &StoreOptions,
+    id: Option<i64>,
+    pick: Option<Pick>,
+    outputs: &Outputs,
+    journal: &Journal,
+) -> Result<Outcome> {
+    let (run, mut record, mut layers, network) = view(store, |view| {
         let run = view.run(id)?;
         let record = record_of(&run)?;
         let layers =
             record.schemas().into_iter().map(|schema| view.run_layer(run.id, schema)).collect::<Result<Vec<_>>>()?;
         let mapped = record.head().network_version.filter(|_| outputs.report.is_some());
         let version = mapped.map(|number| view.version(Some(number))).transpose()?.flatten();
-        Ok((record, layers, version.map(|version| view.network(&version)).transpose()?.flatten()))
+        Ok((run, record, layers, version.map(|version| view.network(&version)).transpose()?.flatten()))
     })?;
     // Any setting may name a file that the run read.
     let sources = record.head().settings.values().filter_map(|value| value.as_str()?.parse().ok());
     let sources: Vec<super::Source> = sources.collect();
     let read = sources.iter().filter_map(|source| source.path()).filter(|path| path.exists());
     check_outputs(outputs, &record.schemas(), read, store)?;
+    if let Some(pick) = pick {
+        let summary: Summary = parse(&run)
+            .map_err(|_| Error::argument(format!("run {} has no front to --pick from", run.id), "Leave it out."))?;
+        let picked;
+        (picked, layers) = super::recall::with_pick(&summary, pick, layers, &mut store.require()?, journal)?;
+        record = Box::new(picked);
+    }
     let files = publish(draft_run(&*record, &layers, network.as_ref(), outputs, journal)?, None, |_| Ok(()))?;
     Ok(Outcome { text: String::new(), ..outcome_of(&*record)? }.with_files(&files))
+}
+
+fn delete_one(transaction: &mut Transaction, id: i64) -> Result<()> {
+    let schemas = record_of(&transaction.run(Some(id))?)?.schemas();
+    transaction.delete_run(id, &schemas)
+}
+
+/// Deletes the versions that no run needs, but for the latest few.
+pub fn prune(store: &StoreOptions, keep: usize, keep_replans: Option<usize>) -> Result<Outcome> {
+    view(store, |_| Ok(()))?;
+    let (mut runs, mut versions) = (Vec::new(), Vec::new());
+    publish(Vec::new(), Some(&mut store.require()?), |transaction| {
+        let replans = transaction.runs()?.into_iter().rev().filter(|run| run.command == "replan");
+        runs = replans.skip(keep_replans.unwrap_or(usize::MAX)).map(|run| run.id).collect();
+        runs.iter().try_for_each(|&id| delete_one(transaction, id))?;
+        transaction.prune(keep).map(|pruned| versions = pruned)
+    })?;
+    let text = format!("Deleted {} and {}.\n", count(versions.len(), "version"), count(runs.len(), "run"));
+    Ok(Outcome { text, json: json!({ "format": FORMAT, "pruned": versions, "deleted": runs }) })
 }
 
 pub fn delete(store: &StoreOptions, ids: &[i64]) -> Result<Outcome> {
     view(store, |_| Ok(()))?;
     publish(Vec::new(), Some(&mut store.require()?), |transaction| {
-        ids.iter().try_for_each(|&id| {
-            let schemas = record_of(&transaction.run(Some(id))?)?.schemas();
-            transaction.delete_run(id, &schemas)
-        })
+        ids.iter().try_for_each(|&id| delete_one(transaction, id))
     })?;
     let text = ids.iter().map(|id| format!("Deleted run {id}.\n")).collect();
     Ok(Outcome { text, json: json!({ "format": FORMAT, "deleted": ids }) })

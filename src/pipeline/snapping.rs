@@ -30,9 +30,13 @@ fn min_component(inputs: &Inputs) -> f64 {
 }
 
 /// None if the dataset has no roads.
-pub fn snapper<'a>(dataset: &'a Dataset, inputs: &Inputs, ignore_oneway: bool) -> Option<Snapper<'a>> {
-    let snapper =
-        Snapper::new(dataset.network.as_ref()?, SnapRules { min_component: min_component(inputs), ignore_oneway });
+pub fn snapper<'a>(
+    network: Option<&'a Network>,
+    dataset: &Dataset,
+    inputs: &Inputs,
+    ignore_oneway: bool,
+) -> Option<Snapper<'a>> {
+    let snapper = Snapper::new(network?, SnapRules { min_component: min_component(inputs), ignore_oneway });
     Some(snapper.with_stations(dataset.stations.iter().flat_map(points)))
 }
 

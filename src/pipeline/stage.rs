@@ -3,18 +3,19 @@
 use super::costs::{Costs, Source};
 use super::given::{Others, study_on_matrix};
 use super::load::{Loaded, load, place_options};
-use super::options::{Analysis, CostOptions, Inputs, Oneway, set_flags};
+use super::options::{Analysis, Cost, CostOptions, Inputs, Oneway, set_flags};
 use super::publish::publish_run;
 use super::scene::{Scene, no_roads};
 use super::study::Study;
 use super::{Outcome, calibration, goal, snapping, stations};
-use crate::error::{Error, Result};
+use crate::error::{Caution, Error, Result};
 use crate::input::read_places;
 use crate::layer::Layer;
-use crate::network::Snapper;
+use crate::network::{Network, Snapper};
 use crate::output::record::Record;
 use crate::progress::{Journal, Stage};
 use crate::store::Store;
+use crate::text::{count, some_of};
 use std::path::Path;
 
 /// The settings that name files which no store holds. A run that is repeated from another folder must find them.
@@ -92,7 +93,7 @@ pub fn with_scene<T>(
     let (analysis, measured) = &calibration::resolve(analysis, store.as_mut())?;
     // A slip in a limit is reported before anything is read.
     goal::bands(analysis, journal)?;
-    let (mut loaded, mut snapper);
+    let (mut loaded, mut snapper, supposed);
     snapper = None;
     let mut scene = if let Some(matrix) = &analysis.costs.matrix {
         loaded = Loaded::default();
@@ -100,24 +101,42 @@ pub fn with_scene<T>(
         Scene::on_matrix(matrix, analysis, others, journal)?
     } else {
         loaded = load(&analysis.inputs, store.as_mut(), journal)?;
-        snapper = snapper_for(&loaded, analysis, journal);
+        supposed = analysis.costs.what_if.network(&loaded, journal)?;
+        snapper = snapper_for(&loaded, supposed.as_ref(), analysis, journal);
         Scene::on_map(&loaded, snapper.as_ref(), analysis, others, journal)?
     };
     scene.study.defaults.extend_from_slice(measured);
     job(scene, Backstage { store, loaded: &loaded, snapper: snapper.as_ref(), analysis })
 }
 
-/// None if there are no roads.
-pub fn snapper_for<'a>(loaded: &'a Loaded, analysis: &Analysis, journal: &Journal) -> Option<Snapper<'a>> {
+/// On the network with any new roads that are `supposed`. None if there are no roads.
+pub fn snapper_for<'a>(
+    loaded: &'a Loaded,
+    supposed: Option<&'a Network>,
+    analysis: &Analysis,
+    journal: &Journal,
+) -> Option<Snapper<'a>> {
     journal.enter(Stage::Network);
-    snapping::snapper(&loaded.dataset, &loaded.recipe.inputs, analysis.costs.oneway == Oneway::Ignore)
+    let Loaded { dataset, recipe, .. } = loaded;
+    snapping::snapper(
+        supposed.or(dataset.network.as_ref()),
+        dataset,
+        &recipe.inputs,
+        analysis.costs.oneway == Oneway::Ignore,
+    )
 }
 
 impl<'a> Scene<'a> {
     pub fn on_matrix(matrix: &Path, analysis: &'a Analysis, others: Others, journal: &Journal) -> Result<Scene<'a>> {
         let Analysis { inputs, costs, .. } = analysis;
+        costs.what_if.check_unrouted()?;
         if *costs
-            != (CostOptions { matrix: costs.matrix.clone(), unreachable: costs.unreachable, ..CostOptions::default() })
+            != (CostOptions {
+                matrix: costs.matrix.clone(),
+                unreachable: costs.unreachable,
+                what_if: costs.what_if.clone(),
+                ..CostOptions::default()
+            })
         {
             return Err(Error::argument(
                 "the cost flags, such as --cost and --speed, do not apply to a --matrix",
@@ -141,19 +160,44 @@ impl<'a> Scene<'a> {
         match routed {
             Some(snapper) => snapping::warn_if_split(snapper.network, journal),
             None if options.metric().is_none() => return Err(no_roads()),
-            None => {}
+            None => options.what_if.check_unrouted()?,
         }
         let mut study = Study::new(dataset, inputs, snapper, journal)?;
         match others {
-            Others::Candidates => study.choose_candidates(dataset, inputs, snapper, journal)?,
+            Others::Candidates | Others::CandidatesAnd(_) => {
+                study.choose_candidates(dataset, inputs, snapper, journal)?
+            }
             Others::Only(Some(with)) => study.set_candidates(
                 read_places("--with", with, place_options(inputs, "", &None, "new"), journal)?,
                 journal,
             ),
             Others::Only(None) => {}
+            Others::These(_) => {
+                study.candidates =
+                    dataset.candidates.as_ref().map(|given| given.with_rows(Vec::new())).unwrap_or_default()
+            }
+        }
+        if let Others::CandidatesAnd(sites) | Others::These(sites) = others {
+            let lacking: Vec<_> =
+                sites.iter().filter(|site| study.sites().iter().all(|known| known.id != site.id)).cloned().collect();
+            study.candidates.rows.extend(lacking);
         }
         let located = snapping::locate(&mut study, inputs, routed, journal)?;
-        Scene::new(study, Costs::on_map(options, routed, located), inputs, analysis, journal)
+        let hindered = |snapper| {
+            options.what_if.hindrances(snapper, inputs.input_crs.as_deref(), options.cost == Cost::Time, journal)
+        };
+        let source = Costs::on_map(options, routed, located, routed.map(hindered).transpose()?.unwrap_or_default());
+        if let Source::Mapped(map) = &source
+            && let broken @ [_, ..] = map.travel.broken_restrictions()
+        {
+            let message = format!(
+                "Skipped {} with a member that is missing, misplaced or no road: {}.",
+                count(broken.len(), "turn restriction"),
+                some_of(broken)
+            );
+            journal.warn(Caution::BrokenRestrictions, message);
+        }
+        Scene::new(study, source, inputs, analysis, journal)
     }
 
     /// `in_force` are the inputs' settings, with those that the store remembers.

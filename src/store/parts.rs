@@ -4,7 +4,7 @@ use crate::demand::log::{Incident, Moment, Spell};
 use crate::error::{Error, Result};
 use crate::layer::Kind::{Flag, Integer, Real, Text};
 use crate::layer::{Geometry, Layer, Row, Schema, Shape, row};
-use crate::model::{Area, Place};
+use crate::model::{Area, Place, Restriction};
 use crate::network::{Link, Network};
 use rustc_hash::FxHashSet;
 use std::sync::Arc;
@@ -186,4 +186,19 @@ pub fn to_incidents(layer: &Layer) -> Result<Vec<Incident>> {
         .map(incident)
         .collect::<Option<_>>()
         .ok_or_else(|| Error::damaged_store("a stored incident lacks a value"))
+}
+
+pub const RESTRICTIONS: Schema =
+    Schema { name: "restrictions", shape: Shape::Line, fields: &[("id", Text), ("is_only", Flag)] };
+
+pub fn from_restrictions(restrictions: &[Restriction]) -> Option<Layer> {
+    let rows = restrictions.iter().map(|Restriction { id, only, path }| row!((!path.is_empty()).then(|| Geometry::Line(path.clone())); id.as_str(), *only));
+    (!restrictions.is_empty()).then(|| Layer::new(&RESTRICTIONS, rows))
+}
+
+pub fn to_restrictions(layer: &Layer) -> Vec<Restriction> {
+    layer
+        .rows()
+        .map(|row| Restriction { id: row.text("id").to_owned(), only: row.flag("is_only"), path: row.line().to_vec() })
+        .collect()
 }

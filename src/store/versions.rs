@@ -54,13 +54,6 @@ struct Part {
     log: Option<Log>,
 }
 
-/// A recipe without what is unset, so that a setting which a later firesite adds does not make it another.
-fn pruned(recipe: &serde_json::Value) -> serde_json::Value {
-    let Some(entries) = recipe.as_object() else { return recipe.clone() };
-    let is_set = |value: &serde_json::Value| !value.is_null() && value.as_array().is_none_or(|list| !list.is_empty());
-    entries.iter().filter(|entry| is_set(entry.1)).map(|(key, value)| (key.clone(), pruned(value))).collect()
-}
-
 /// The hash of some batches of rows, and how many rows there are.
 fn fingerprint(batches: impl Iterator<Item = impl Borrow<Layer>>) -> (String, usize) {
     let (mut hash, mut rows) = (Sha256::new(), 0);
@@ -118,7 +111,10 @@ impl Transaction<'_> {
     }
 
     pub fn network(&mut self, version: &Version) -> Result<Option<Network>> {
-        self.part(version, "roads", &parts::ROADS)?.as_ref().map(parts::to_network).transpose()
+        let Some(roads) = self.part(version, "roads", &parts::ROADS)? else { return Ok(None) };
+        let restrictions =
+            self.part(version, "restrictions", &parts::RESTRICTIONS)?.as_ref().map(parts::to_restrictions);
+        Ok(Some(Network { restrictions: restrictions.unwrap_or_default(), ..parts::to_network(&roads)? }))
     }
 
     /// Everything of a version but its network and its incidents.
@@ -163,7 +159,14 @@ impl Transaction<'_> {
 
     /// Stores a dataset, unless the latest version is the same. Returns its number, and whether that is new. A dataset
     /// whose incidents were not read keeps those of the latest version.
-    pub fn add_version(&mut self, dataset: &Dataset, recipe: serde_json::Value) -> Result<(i64, bool)> {
+    ///
+    /// A recipe that `is_alike` the latest version's, with the same rows, only takes its place: the inputs have moved.
+    pub fn add_version(
+        &mut self,
+        dataset: &Dataset,
+        recipe: serde_json::Value,
+        is_alike: impl Fn(&serde_json::Value) -> bool,
+    ) -> Result<(i64, bool)> {
         let latest = self.version(None)?.unwrap_or_default();
         let number = self.number("SELECT last_version + 1 FROM firesite_store")?;
         let mut version = Version { number: latest.number, recipe, parts: BTreeMap::new() };
@@ -174,6 +177,11 @@ impl Transaction<'_> {
         };
         let Dataset { network, stations, demand, candidates, boundary, exclusions, earlier, incidents } = dataset;
         add("roads", network.as_ref().map(parts::from_network), None)?;
+        add(
+            "restrictions",
+            network.as_ref().and_then(|network| parts::from_restrictions(&network.restrictions)),
+            None,
+        )?;
         for (name, places) in
             [("stations", stations), ("demand", demand), ("candidates", candidates), ("earlier", earlier)]
         {
@@ -191,13 +199,67 @@ impl Transaction<'_> {
         });
         let log = log.transpose()?.or(latest.parts.get("incidents").cloned());
         version.parts.extend(log.map(|part| ("incidents".to_owned(), part)));
-        if version.parts == latest.parts && pruned(&version.recipe) == pruned(&latest.recipe) {
+        let description = serde_json::to_string(&version).map_err(Error::internal)?;
+        let rows = |version: &Version| {
+            version
+                .parts
+                .iter()
+                .map(|(name, part)| {
+                    (
+                        name.clone(),
+                        part.version,
+                        part.places.as_ref().map(|places| Places { label: String::new(), ..places.clone() }),
+                    )
+                })
+                .collect::<Vec<_>>()
+        };
+        if latest.number > 0 && rows(&version) == rows(&latest) && is_alike(&latest.recipe) {
+            self.backend.query(
+                "UPDATE networks SET description = $1 WHERE version = $2",
+                &[description.into(), latest.number.into()],
+                &[],
+            )?;
             return Ok((latest.number, false));
         }
         let mut row = vec![self.next("last_version")?.into(), now()];
         row.extend(PARTS.map(|name| version.parts.get(name).map(|part| part.version).into()));
-        row.push(serde_json::to_string(&version).map_err(Error::internal)?.into());
+        row.push(description.into());
         self.backend.query("INSERT INTO networks VALUES ($1, $2, $3, $4, $5, $6, $7, $8)", &row, &[])?;
         Ok((number, true))
+    }
+
+    /// Keeps what a new version changed in the roads.
+    pub fn add_changes(&mut self, number: i64, changes: &Layer) -> Result<()> {
+        self.backend.append(Slice { table: "network_changes", key: "version", number }, changes)
+    }
+
+    /// Deletes the versions that no run was made on, but for the latest few, and returns their numbers.
+    pub fn prune(&mut self, keep: usize) -> Result<Vec<i64>> {
+        let sql = "SELECT version, version IN (SELECT network_version FROM runs WHERE network_version IS NOT NULL) FROM networks ORDER BY version DESC";
+        let (mut kept, mut pruned) = (Vec::new(), Vec::new());
+        for (age, row) in self.backend.query(sql, &[], &[Kind::Integer, Kind::Flag])?.into_iter().enumerate() {
+            let [Value::Integer(number), Value::Flag(is_needed)] = row[..] else { continue };
+            if is_needed || age < keep.max(1) { &mut kept } else { &mut pruned }.extend(self.version(Some(number))?);
+        }
+        for version in &pruned {
+            // A part's rows may have been written for a version that is gone, and still be another's.
+            let is_shared = |name: &String, part: &Part| {
+                kept.iter().any(|kept| kept.parts.get(name).is_some_and(|same| same.version == part.version))
+            };
+            let own = version
+                .parts
+                .iter()
+                .filter(|(name, part)| !is_shared(name, part))
+                .map(|(name, part)| (format!("network_{name}"), part.version));
+            for (table, number) in
+                own.chain(["network_changes", "networks"].map(|table| (table.to_owned(), version.number)))
+            {
+                if !table.chars().all(|c| c.is_ascii_lowercase() || c == '_') {
+                    return Err(Error::damaged_store("a stored version names a table that firesite did not make"));
+                }
+                self.backend.query(&format!("DELETE FROM {table} WHERE version = $1"), &[number.into()], &[])?;
+            }
+        }
+        Ok(pruned.iter().rev().map(|version| version.number).collect())
     }
 }

@@ -12,7 +12,7 @@ from support.program import firesite
 NOT_IN_A_DIALOG = {"help", "version", "json", "progress"}
 NOT_ALGORITHMS = {"runs", "sample", "profile", "standard", "completions", "help"}
 # Parameters that are another way to give a flag.
-SECOND_WIDGETS = {"CONNECTION", "DEMAND_RASTER"}
+SECOND_WIDGETS = {"CONNECTION", "DEMAND_RASTER", "SECOND_OBJECTIVE"}
 
 
 def commands():
@@ -42,7 +42,8 @@ def test_every_flag_is_a_parameter_and_every_parameter_a_flag(algorithms):
         if "OUTPUT_REPORT" in names:
             # To `report`, --output is another name for --report.
             offered |= {"report", "output"}
-        assert offered == set(flags(command)), command
+        # To `ingest`, --output is another name for --changes.
+        assert offered == {"output" if flag == "changes" else flag for flag in flags(command)}, command
 
 
 def test_every_choice_offers_the_programs_values_and_starts_on_its_default(algorithms):

@@ -1,7 +1,7 @@
 """`firesite check`"""
 
-from ..parameters.kinds import LINES, POINTS, Text, advanced
-from ..parameters.shared import GENERAL, INPUTS, PLACES, ROADS, STORE
+from ..parameters.kinds import LINES, POINTS, Switch, Text, advanced
+from ..parameters.shared import COSTS, GENERAL, INPUTS, PLACES, ROADS, STORE
 from ..results.figures import NETWORK, Figure
 from ..results.layers import Result
 from .base import Command
@@ -18,17 +18,23 @@ class Check(Command):
         "<b>Crossings</b> are roads that cross without a junction. That is right for a bridge, and wrong elsewhere.",
         "<b>Traps</b> are roads that one-ways let an engine only enter, or only leave.",
         "<b>Far snaps</b> join a station, a candidate or demand to a road that is far from it.",
+        "<b>Critical links</b> and <b>stations</b>, if asked for, are ranked by the demand that their loss would cut "
+        "off, and then by the time that it would add.",
     ]
     rows = [
         ROADS,
         *PLACES,
         Text("gap", "List dead ends this near to another road (default 10m)"),
         Text("far-snap", "List places this far from their road (default 250m)"),
+        Switch("critical", "Rank the links and stations whose loss would hurt most"),
         *INPUTS,
+        *COSTS,
         *advanced(*STORE),
         *GENERAL,
     ]
     results = [
+        Result("critical_stations", "Critical stations", POINTS),
+        Result("critical_links", "Critical links", LINES),
         Result("crossings", "Crossings", POINTS),
         Result("gaps", "Gaps", LINES),
         Result("far_snaps", "Far snaps", LINES),

@@ -1,6 +1,6 @@
 """`firesite evaluate`"""
 
-from ..parameters.kinds import Layer, Text
+from ..parameters.kinds import LINES, Layer, Text
 from ..parameters.shared import ANALYSIS, KEEPING, ROADS
 from ..results import figures, layers
 from .base import Command
@@ -22,6 +22,6 @@ class Evaluate(Command):
         *ANALYSIS,
         *KEEPING,
     ]
-    results = layers.RUN
+    results = [*layers.RUN[:1], layers.Result("what_ifs", "Closed and new roads", LINES), *layers.RUN[1:]]
     figures = figures.RUN
     has_report = True

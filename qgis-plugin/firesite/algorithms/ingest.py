@@ -1,7 +1,9 @@
 """`firesite ingest`"""
 
+from ..parameters.kinds import LINES
 from ..parameters.shared import GENERAL, INPUTS, PLACES, ROADS, STORE
-from ..results.figures import NETWORK
+from ..results.figures import NETWORK, Figure
+from ..results.layers import Result
 from .base import Command
 
 
@@ -17,4 +19,8 @@ class Ingest(Command):
         "<i>Check the road network</i>.",
     ]
     rows = [*STORE, ROADS, *PLACES, *INPUTS, *GENERAL]
-    figures = NETWORK
+    results = [Result("road_changes", "Road changes", LINES)]
+    figures = [
+        *NETWORK,
+        *(Figure(key.upper(), f"Links {key}", f"changes.{key}") for key in ("added", "removed", "changed")),
+    ]

@@ -127,6 +127,14 @@ class Choice(Text):
         return {str(index): name for index, name in enumerate(self.options)}.get(text, text)
 
 
+class SecondChoice(Choice):
+    """A second value for a flag that another row gives first."""
+
+    @property
+    def name(self) -> str:
+        return f"SECOND_{name_of(self.flag)}"
+
+
 @dataclass
 class Field(Text):
     #: The flag of the layer that has the field.

@@ -153,6 +153,16 @@ LAYERS = advanced(
 )
 INPUTS = [*LAYERS, *advanced(INCIDENTS), *LOG_FIELDS]
 
+WHAT_IFS = advanced(
+    Layer("closures", "What if: closed roads", "Points, lines or polygons. Only the road that they cover is shut."),
+    Number("closure-factor", "Closed roads only take this many times as long"),
+    Field("closure-factor-field", "Closures' field with that factor (default factor)", of="closures"),
+    Layer("new-roads", "What if: new roads", "Draw their ends within 10 m of the roads they join.", shapes=[LINES]),
+    Number("new-road-speed", "Speed of a new road that has none, km/h"),
+    Choice("turn-restrictions", "OSM's turn restrictions (default ignore)",
+           options={"ignore": "as emergency vehicles may", "obey": "as other traffic must"}),
+)
+
 COSTS = advanced(
     Choice("cost", "Cost of a trip", preselected=True, options={
         "time": "driving time",
@@ -177,6 +187,7 @@ COSTS = advanced(
     Text("estimate-extra", "An estimate adds this distance (default 1km)"),
     File("matrix", "Cost matrix, in place of the roads", "A table, wide or long.",
          formats="Tables (*.csv *.tsv *.txt *.xlsx *.xls *.ods)"),
+    *WHAT_IFS,
 )
 
 STORE = [

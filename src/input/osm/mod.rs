@@ -3,6 +3,7 @@
 mod object;
 mod pbf;
 mod profile;
+mod restrictions;
 mod scan;
 mod xml;
 
@@ -12,7 +13,7 @@ use super::source::{Source, unreadable};
 use crate::error::{Caution, Code, Error, Result};
 use crate::ground::{LonLat, centre};
 use crate::memory;
-use crate::model::{Origin, Place, Places, Road};
+use crate::model::{Origin, Place, Places, Restriction, Road};
 use crate::progress::Journal;
 use crate::text::{count, some_of};
 use scan::{Scan, Thing};
@@ -22,6 +23,7 @@ pub const CREDIT: &str = "© OpenStreetMap contributors, ODbL";
 
 pub struct Extract {
     pub roads: Vec<Road>,
+    pub restrictions: Vec<Restriction>,
     pub stations: Places,
     pub buildings: Places,
 }
@@ -42,6 +44,7 @@ pub fn read_extract(source: &Source, profile: &Profile, wanted: Wanted, journal:
     }
     let mut scan = scan(source, &label, profile, wanted.buildings)?;
 
+    let restrictions = restrictions::restrictions(&scan);
     let (mut roads, mut incomplete) = (Vec::new(), Vec::new());
     for way in std::mem::take(&mut scan.roads) {
         if way.nodes.iter().any(|node| !scan.positions.contains_key(node)) {
@@ -81,7 +84,12 @@ pub fn read_extract(source: &Source, profile: &Profile, wanted: Wanted, journal:
         stations = merge_twins(scan.stations.iter().filter_map(locate), profile.same_station_within, journal);
     }
     let buildings = scan.buildings.iter().filter_map(locate).collect();
-    Ok(Extract { roads, stations: layer("fire stations", stations), buildings: layer("buildings", buildings) })
+    Ok(Extract {
+        roads,
+        restrictions,
+        stations: layer("fire stations", stations),
+        buildings: layer("buildings", buildings),
+    })
 }
 
 fn scan(source: &Source, label: &str, profile: &Profile, buildings: bool) -> Result<Scan> {

@@ -19,7 +19,6 @@ pub enum Kind {
 pub struct Member<'a> {
     pub kind: Kind,
     pub id: i64,
-    #[expect(dead_code, reason = "no relation that is read tells its members apart")]
     pub role: &'a str,
 }
 

@@ -2,6 +2,7 @@
 
 use super::object::{Block, Fallible, Kind, Object};
 use super::profile::Profile;
+use super::restrictions::Relation;
 use crate::ground::LonLat;
 use crate::model::Road;
 use rayon::prelude::*;
@@ -23,6 +24,7 @@ pub struct Scan {
     pub roads: Vec<Road>,
     pub stations: Vec<Thing>,
     pub buildings: Vec<Thing>,
+    pub restrictions: Vec<Relation>,
     pub barriers: FxHashSet<i64>,
     pub positions: FxHashMap<i64, LonLat>,
 }
@@ -43,6 +45,7 @@ impl Scan {
             scan.stations.extend(part.stations);
             scan.buildings.extend(part.buildings);
             scan.barriers.extend(part.barriers);
+            scan.restrictions.extend(part.restrictions);
             holds.push(kinds);
         }
         let holding = |wanted: fn(&Holds) -> bool| -> Vec<&B> {
@@ -86,6 +89,7 @@ impl Scan {
             } else if *kind == Kind::Node && profile.blocks(tags) {
                 scan.barriers.insert(*id);
             }
+            scan.restrictions.extend(Relation::of(object));
             if tags.get("amenity") == "fire_station" {
                 let (id, name) = (format!("{kind}/{id}"), tags.get("name").to_owned());
                 scan.stations.push(Thing { id, name, ..outline(object) });

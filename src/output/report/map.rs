@@ -4,8 +4,9 @@ use super::Run;
 use super::charts::round_up;
 use super::paths::{View, WIDTH};
 use crate::ground::{LonLat, Xy};
+use crate::layer::{Row, Schema};
 use crate::network::{Link, Network};
-use crate::output::summary::{Site, SiteStatus};
+use crate::output::summary::{Plan, Site, SiteStatus};
 use crate::output::{layers, palette};
 use crate::units::Unit;
 use serde_json::{Value, json};
@@ -43,30 +44,34 @@ pub fn whole_view(run: Run) -> Option<View> {
     (!points.is_empty()).then(|| View::fitting(&points))
 }
 
-fn sheet(run: Run, view: &View, scenarios: &[&str]) -> Value {
+fn rings<'a>(rows: impl Iterator<Item = Row<'a>>, view: &View) -> String {
+    rows.map(|row| view.path(row.polygons().iter().flatten().map(Vec::as_slice), true)).collect()
+}
+
+/// One scenario of a layer of bands, the widest first.
+pub fn bands_of(run: Run, view: &View, schema: &'static Schema, scenario: &str) -> Value {
     let limits = run.summary.limits();
-    let rings = |rows: &mut dyn Iterator<Item = crate::layer::Row>| {
-        rows.map(|row| view.path(row.polygons().iter().flatten().map(Vec::as_slice), true)).collect::<String>()
-    };
-    let bands = scenarios.iter().map(|&scenario| {
-        let widest_first = limits.iter().enumerate().rev().map(|(index, &limit)| {
-            let mut rows = run
-                .rows(&layers::COVERAGE)
-                .filter(|row| row.text("scenario") == scenario && row.real("band") == Some(limit));
-            json!({ "colour": palette::band(index, limits.len()), "path": rings(&mut rows) })
-        });
-        (scenario.to_owned(), widest_first.collect::<Value>())
+    let bands = limits.iter().enumerate().rev().map(|(index, &limit)| {
+        let rows = run.rows(schema).filter(|row| row.text("scenario") == scenario && row.real("band") == Some(limit));
+        json!({ "colour": palette::band(index, limits.len()), "path": rings(rows, view) })
     });
+    bands.collect()
+}
+
+fn sheet(run: Run, view: &View, scenarios: &[&str]) -> Value {
+    let bands =
+        scenarios.iter().map(|&scenario| (scenario.to_owned(), bands_of(run, view, &layers::COVERAGE, scenario)));
     let [streets, main_roads] = roads(run.network, view);
     json!({
         "height": view.height,
         "bands": bands.collect::<serde_json::Map<_, _>>(),
-        "land": rings(&mut run.rows(&layers::DISTRICTS)),
+        "land": rings(run.rows(&layers::DISTRICTS), view),
+        "what_ifs": super::replan::changed_roads(run, view, &crate::output::roads::WHAT_IFS),
         "streets": streets,
         "main_roads": main_roads,
         "street_width": (16.0 / view.metres_per_unit).clamp(0.7, 7.0),
         "dots": dots(run, view),
-        "stations": stations(run, view),
+        "stations": stations(&run.summary.plan, view),
         "scale": scale(view),
     })
 }
@@ -112,10 +117,10 @@ fn dots(run: Run, view: &View) -> Vec<Value> {
 }
 
 /// The stations, each with its label on a side where that covers nothing else, if there is one.
-fn stations(run: Run, view: &View) -> Vec<Value> {
+pub fn stations(plan: &Plan, view: &View) -> Vec<Value> {
     const LINE: f64 = 46.0;
     let by_importance = [SiteStatus::New, SiteStatus::Closed, SiteStatus::Existing].into_iter();
-    let sites = by_importance.flat_map(|status| run.summary.plan.with_status(status).zip(1_u32..));
+    let sites = by_importance.flat_map(|status| plan.with_status(status).zip(1_u32..));
     let sites: Vec<(&Site, u32, Xy)> = sites
         .filter_map(|(site, number)| Some((site, number, view.place(site.position()?))))
         .filter(|site| view.shows(site.2))

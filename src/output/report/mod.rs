@@ -7,6 +7,7 @@ pub mod incidents;
 mod map;
 mod paths;
 mod plot;
+mod replan;
 mod standard;
 mod tradeoffs;
 
@@ -28,8 +29,9 @@ const SHARED: [(&str, &str); 5] = [
     ("map", include_str!("map.html")),
     ("charts", include_str!("charts.html")),
 ];
-const TEMPLATES: [(&str, &str); 4] = [
+const TEMPLATES: [(&str, &str); 5] = [
     ("page", include_str!("page.html")),
+    ("replan", include_str!("replan.html")),
     ("tradeoffs", include_str!("tradeoffs.html")),
     ("front.js", include_str!("front.js")),
     ("standard", include_str!("standard.html")),
@@ -78,6 +80,7 @@ pub fn report(run: Run) -> Result<String> {
     let summary = run.summary;
     let context = json!({
         "first_objective": summary.first_objective(),
+    "replan": replan::section(run),
     "front": tradeoffs::front(run),
     "sweep": tradeoffs::sweep(run),
     "algorithms": tradeoffs::comparison(run),

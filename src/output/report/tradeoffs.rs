@@ -103,7 +103,7 @@ pub fn sweep(run: Run) -> Value {
         .baseline
         .as_ref()
         .filter(|_| sweep.counts_stations() && !sweep.steps[0].plan.as_ref().is_some_and(is_plain));
-    let mut steps: Vec<(&str, Option<(&Metrics, &[f64])>)> =
+    let mut steps: Vec<_> =
         today.map(|metrics| ("Today", Some((metrics, &summary.baseline_values[..])))).into_iter().collect();
     steps.extend(
         sweep

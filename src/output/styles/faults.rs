@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::layer::Layer;
 use crate::output::{faults, palette};
 
-pub fn for_check() -> Result<Layer> {
+pub fn for_check(with_critical: bool) -> Result<Layer> {
     let line = |colour, width, label, filter| Symbol::line(colour, width).rule(label, filter);
     let components = [
         line("#bbbbbb", 0.2, "Largest component", "\"component\" = 1"),
@@ -22,7 +22,7 @@ pub fn for_check() -> Result<Layer> {
         line("#009988", 1.0, "No way out", "\"trap\" = 'no-exit'"),
         line("#000000", 1.0, "Neither", "\"trap\" = 'cut-off'"),
     ];
-    table([
+    let styles = [
         (&faults::COMPONENTS, Style::of(components)),
         (&faults::GAPS, Style::of(gaps)),
         (
@@ -31,5 +31,6 @@ pub fn for_check() -> Result<Layer> {
         ),
         (&faults::TRAPS, Style::of(traps)),
         (&faults::FAR_SNAPS, Style::of([line(palette::FAULT, 0.4, "From a place to its road", "")])),
-    ])
+    ];
+    table(styles.into_iter().chain(super::roads::critical().into_iter().filter(|_| with_critical)))
 }

@@ -4,10 +4,12 @@ mod faults;
 pub mod fleet;
 mod front;
 pub mod incidents;
+mod roads;
 mod run;
 mod standard;
 
 pub use faults::for_check;
+pub use roads::for_ingest;
 pub use run::for_run;
 
 use super::template::render;

@@ -11,11 +11,17 @@ pub fn for_run(summary: &Summary) -> Result<Layer> {
         (&layers::STATIONS, stations(summary)),
         (&layers::DEMAND, demand(summary)),
         (&layers::ALLOCATIONS, allocations(summary)),
-        (&layers::COVERAGE, coverage(summary)),
+        (
+            &layers::COVERAGE,
+            coverage(
+                summary,
+                &[("plan", "Within"), ("baseline", "Today within")][..1 + usize::from(summary.baseline.is_some())],
+            ),
+        ),
         (&layers::DISTRICTS, Style::of([Symbol::outline("#4b2e6b", 0.35).rule("First-due district", "")])),
     ];
     let front = summary.choice.iter().flat_map(|_| super::front::styles());
-    table(styles.into_iter().chain(front).chain(super::standard::styles(summary)))
+    table(styles.into_iter().chain(front).chain(super::roads::of_run(summary)).chain(super::standard::styles(summary)))
 }
 
 fn stations(summary: &Summary) -> Style {
@@ -65,16 +71,16 @@ fn allocations(summary: &Summary) -> Style {
     Style { opacity: 0.6, ..Style::of(first_due.chain(backups)) }
 }
 
-/// The plan's bands are shown. Today's are in the legend, to be switched on in their place.
-fn coverage(summary: &Summary) -> Style {
+/// The first scenario's bands are shown. The other's are in the legend, to be switched on in their place.
+pub(super) fn coverage(summary: &Summary, scenarios: &[(&str, &str)]) -> Style {
     let limits = summary.limits();
     let mut rules = Vec::new();
-    for (scenario, lead) in [("plan", "Within"), ("baseline", "Today within")] {
-        for (index, limit) in limits.iter().enumerate().filter(|_| scenario == "plan" || summary.baseline.is_some()) {
+    for &(scenario, lead) in scenarios {
+        for (index, limit) in limits.iter().enumerate() {
             let filter = format!("\"scenario\" = '{scenario}' AND abs(\"band\" - {limit}) < 0.0001");
             let rule = Symbol::fill(&palette::band(index, limits.len()))
                 .rule(format!("{lead} {}", summary.unit.show(*limit)), filter);
-            rules.push(Rule { shown: scenario == "plan", pass: limits.len() - index, ..rule });
+            rules.push(Rule { shown: scenario == scenarios[0].0, pass: limits.len() - index, ..rule });
         }
     }
     Style { opacity: 0.75, tints: true, ..Style::of(rules) }

@@ -3,7 +3,7 @@
 use crate::assess::standard::{Measure, Reach};
 use crate::demand::log::Clock;
 use crate::matrix::{Arrival, Arrivals};
-use crate::network::{Origin, Travel};
+use crate::network::Origin;
 use crate::pipeline::costs::Source;
 use crate::pipeline::scene::Scene;
 use crate::units::{Limit, Unit};
@@ -60,14 +60,9 @@ impl Reach for Routes<'_> {
             Source::Mapped(map) => {
                 let origin =
                     |(origin, site): (&Origin, usize)| Origin { delay: options.fixed() + delay(site), ..*origin };
-                if let Some(snapper) = map.snapper {
+                if let Some(travel) = map.travel_with(&options) {
                     let origins: Vec<Origin> = map.origins.iter().zip(0..).map(origin).collect();
-                    return Ok(Travel::on_roads(snapper.network, options.pricing()).arrivals(
-                        &origins,
-                        sites,
-                        &map.demand,
-                        depth,
-                    ));
+                    return Ok(travel.arrivals(&origins, sites, &map.demand, depth));
                 }
                 for &site in sites {
                     let metres =

@@ -1,0 +1,49 @@
+"""`firesite replan`"""
+
+from ..parameters.kinds import LINES, POINTS, POLYGONS, Count, Number, Switch, Text, advanced
+from ..parameters.shared import GENERAL, INPUTS, PLACES, ROADS, STORE, WHAT_IFS, ZONES
+from ..results import figures, layers
+from .base import Command
+
+
+class Replan(Command):
+    command = "replan"
+    title = "Plan again on today's roads"
+    guide = [
+        "Repeats a run that a <b>store</b> has kept, and shows three things: the old plan on the old roads, the old "
+        "plan on today's roads, and today's best plan.",
+        "Today's roads are the store's latest, unless you give new <b>roads</b> or have the sources read again.",
+        "<b>Reading the results</b>",
+        "<b>Road changes</b> are what differs, each with the demand that it touched. <b>Changed demand</b> is who the "
+        "old plan now reaches later or sooner. The other layers are of today's best plan.",
+    ]
+    rows = [
+        *STORE,
+        Count("run", "Run to repeat (default the latest plan)"),
+        ROADS,
+        Switch("reread", "Read the recorded sources again"),
+        Count("max-changes", "Most sites that the old plan did not have"),
+        Text("alert-above", "Warn if the old plan has worsened by more than", "Such as 2%."),
+        *advanced(*PLACES, Number("time-limit", "Most seconds to search for (default the run's own)")),
+        *INPUTS,
+        *ZONES,
+        *WHAT_IFS,
+        *GENERAL,
+    ]
+    results = [
+        *layers.RUN[:1],
+        layers.Result("replan_roads", "Road changes", LINES),
+        layers.Result("replan_demand", "Changed demand", POINTS),
+        *layers.RUN[1:],
+        layers.Result("replan_coverage", "The old plan's coverage", POLYGONS, is_shown=False),
+    ]
+    figures = [
+        figures.Figure("HEADLINE", "Finding", "headline", is_text=True),
+        figures.Figure("STATUS", "Status", "status", is_text=True),
+        figures.Figure("BEFORE_MEAN", "The old plan's mean cost then", "replan.before.mean"),
+        figures.Figure("KEPT_MEAN", "The old plan's mean cost now", "replan.kept.mean"),
+        figures.Figure("WORSENED", "Share by which it has worsened", "replan.worsened"),
+        figures.Figure("REGRET", "Cost of keeping it", "replan.regret"),
+        *figures.RUN,
+    ]
+    has_report = True

@@ -1,0 +1,80 @@
+//! `check --critical`: the links and the stations whose loss would hurt most.
+
+use super::costs::Source;
+use super::scene::Scene;
+use crate::error::{Code, Error, Result};
+use crate::layer::{Layer, Row, Value};
+use crate::output::roads;
+use crate::output::text::{columns, show_finely};
+use crate::progress::{Journal, Stage};
+use crate::text::{amount, percent};
+
+/// How many of each the JSON lists, and the summary.
+const LISTED: usize = 100;
+const PRINTED: usize = 5;
+
+pub struct Critical {
+    pub layers: [Layer; 2],
+    pub text: String,
+    pub json: serde_json::Value,
+}
+
+pub fn rank(scene: &Scene, journal: &Journal) -> Result<Critical> {
+    let (stations, unit) = (&scene.study.stations.rows, scene.analysis.costs.unit());
+    if stations.is_empty() {
+        return Err(Error::new(Code::MissingInput, "--critical needs stations to route from", "Give --stations."));
+    }
+    journal.enter(Stage::Matrix);
+    let routed = if let Source::Mapped(map) = &scene.costs.source {
+        map.snapper.zip(map.travel.tree(&map.origins, &(0..stations.len()).collect::<Vec<_>>(), &map.demand))
+    } else {
+        None
+    };
+    let (snapper, tree) =
+        routed.ok_or_else(|| Error::argument("--critical needs costs by road", "Use --cost time or distance."))?;
+    let layers = roads::critical(snapper.network, stations, &tree.harms(&scene.weights, &|done| journal.advance(done)));
+
+    let total: f64 = scene.weights.iter().sum();
+    let table = |title: &str, rows: Vec<Row>| {
+        let figure = |row: &Row, field| row.real(field).unwrap_or_default();
+        let rows = rows.iter().take(PRINTED).map(|row| {
+            vec![
+                [row.text("road"), row.text("id")].concat(),
+                row.text("name").to_owned(),
+                format!("{} ({})", amount(figure(row, "cut_off")), percent(figure(row, "cut_off") / total)),
+                amount(figure(row, "delayed")),
+                show_finely(unit, figure(row, "added") / total),
+            ]
+        });
+        let heading = [title, "", "Cut off", "Delayed", "Added to the mean"].map(String::from).to_vec();
+        format!("{}\n", columns(&std::iter::once(heading).chain(rows).collect::<Vec<_>>()))
+    };
+    let mut by_delay: Vec<Row> = layers[0].rows().filter(|row| row.integer("rank_added").is_some()).collect();
+    by_delay.sort_by_key(|row| row.integer("rank_added"));
+    let cutting = layers[0].rows().filter(|row| row.real("cut_off") > Some(0.0)).collect();
+    let text = table("Links that cut off most", cutting)
+        + &table("Links that delay most", by_delay)
+        + &table("Stations", layers[1].rows().collect());
+    let [links, stations] = layers.each_ref().map(listed);
+    Ok(Critical { json: serde_json::json!({ "unit": unit, "links": links, "stations": stations }), layers, text })
+}
+
+fn listed(layer: &Layer) -> serde_json::Value {
+    let plain = |value: &Value| match value {
+        Value::Null => serde_json::Value::Null,
+        Value::Integer(number) => (*number).into(),
+        Value::Real(number) => (*number).into(),
+        Value::Text(text) => text.as_str().into(),
+        Value::Flag(flag) => (*flag).into(),
+    };
+    let rows = layer.features.iter().take(LISTED).map(|feature| {
+        layer
+            .schema
+            .fields
+            .iter()
+            .zip(&feature.values)
+            .map(|(field, value)| (field.0, plain(value)))
+            .collect::<serde_json::Value>()
+    });
+    rows.collect()
+}

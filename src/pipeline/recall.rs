@@ -1,0 +1,107 @@
+//! Takes a stored run up again: its question, its sites, and the other plans of its front.
+
+use super::conclude::conclude;
+use super::front::layout_of;
+use super::given::Others;
+use super::load::{self, Loaded};
+use super::options::Inputs;
+use super::plan::PlanOptions;
+use super::posed::{Posed, route};
+use super::scene::Scene;
+use super::stage::snapper_for;
+use super::syntax::Pick;
+use crate::error::{Code, Error, Result};
+use crate::layer::Layer;
+use crate::model::Place;
+use crate::output::summary::{Plan, SiteStatus, Summary};
+use crate::progress::Journal;
+use crate::siting;
+use crate::store::Store;
+use std::time::Duration;
+
+/// The run's question. The inputs are left to its version of the network, unless it was on a matrix.
+pub fn options_of(summary: &Summary) -> Result<PlanOptions> {
+    let settings = serde_json::Value::from(summary.head.settings.clone());
+    let unread = |error| Error::damaged_store(format!("a run's settings cannot be read: {error}"));
+    let mut options: PlanOptions = serde_json::from_value(settings.clone()).map_err(unread)?;
+    if options.analysis.costs.matrix.is_some() {
+        options.analysis.inputs = serde_json::from_value::<Inputs>(settings).map_err(unread)?;
+    }
+    // A comparison's own plan is the one that `auto` found.
+    if summary.comparison.is_some() {
+        options.method = options.method.reference();
+    }
+    Ok(options)
+}
+
+/// A plan's new sites as places, with their fields where the dataset has them.
+pub fn new_sites(plan: &Plan, loaded: &Loaded) -> Vec<Place> {
+    let given = |id: &str| loaded.dataset.candidates.as_ref()?.rows.iter().find(|site| site.id == id).cloned();
+    let new = plan.sites.iter().filter(|site| site.status == SiteStatus::New);
+    new.map(|site| {
+        given(&site.id).unwrap_or_else(|| Place { name: site.name.clone(), ..Place::new(&site.id, site.position()) })
+    })
+    .collect()
+}
+
+/// The sites that are open under a plan: the scene's stations that it does not close, and its own new ones.
+pub fn open_under(plan: &Plan, scene: &Scene) -> Vec<usize> {
+    let status = |id: &str| plan.sites.iter().find(|site| site.id == id).map(|site| site.status);
+    let is_open = |(site, place): &(usize, &Place)| match status(&place.id) {
+        Some(SiteStatus::Closed) => false,
+        Some(SiteStatus::New) => true,
+        _ => *site < scene.study.existing(),
+    };
+    scene.study.sites().into_iter().enumerate().filter(is_open).map(|pair| pair.0).collect()
+}
+
+/// The run as it would have been with another plan picked. Its routes are found again, and nothing is solved.
+pub fn with_pick(
+    run: &Summary,
+    pick: Pick,
+    layers: Vec<Layer>,
+    store: &mut Store,
+    journal: &Journal,
+) -> Result<(Summary, Vec<Layer>)> {
+    let no_front = || {
+        Error::argument(
+            "--pick chooses from a front, and this run has none",
+            "Leave it out, or name a run with two objectives.",
+        )
+    };
+    let choice = run.choice.as_ref().ok_or_else(no_front)?.picking(pick, run.front.len())?;
+    if run.plan.number == Some(choice.picked) {
+        return Ok((Summary { choice: Some(choice), ..run.clone() }, layers));
+    }
+    let (options, wanted) = (options_of(run)?, &run.front[choice.picked - 1]);
+    let loaded = run.head.network_version.map(|number| load::version(store, number)).transpose()?.unwrap_or_default();
+    let (analysis, sites) = (&options.analysis, new_sites(wanted, &loaded));
+    let what_if = analysis.costs.what_if.network(&loaded, journal)?;
+    let snapper = snapper_for(&loaded, what_if.as_ref(), analysis, journal);
+    let scene = match &analysis.costs.matrix {
+        Some(matrix) => Scene::on_matrix(matrix, analysis, Others::Candidates, journal)?,
+        None => Scene::on_map(&loaded, snapper.as_ref(), analysis, Others::CandidatesAnd(&sites), journal)?,
+    };
+    let posed = Posed::new(&options, &scene, journal)?;
+    let matrix = route(&[&posed], journal)?;
+    let posed = posed.on(&matrix)?;
+    let plan = siting::tradeoff(&posed.problem, &open_under(wanted, &scene), Duration::from_secs(3600));
+    let is_as_stored = |plan: &siting::Tradeoff| {
+        plan.values.iter().zip(&wanted.values).all(|(now, then)| (now - then).abs() <= 1e-6 * then.abs() + 1e-6)
+    };
+    let plan = plan.filter(is_as_stored).ok_or_else(|| {
+        let cause =
+            format!("plan {} no longer has its stored figures, so a file that the run read has changed", choice.picked);
+        Error::new(
+            Code::BadValue,
+            cause,
+            "Put back the matrix, zones or closures that its settings name, or plan again.",
+        )
+    })?;
+    let (own, mut drawn) = conclude(&run.head.command, &scene, layout_of(&posed, &plan, false)?, true, journal)?;
+    let kept: Vec<Layer> =
+        layers.into_iter().filter(|layer| drawn.iter().all(|own| own.schema != layer.schema)).collect();
+    drawn.extend(kept);
+    let plan = Plan { number: Some(choice.picked), ..own.plan };
+    Ok((Summary { plan, standard: own.standard, choice: Some(choice), ..run.clone() }, drawn))
+}

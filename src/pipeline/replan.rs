@@ -1,0 +1,301 @@
+//! `replan`: repeats a stored run on today's roads, and says what has changed.
+
+use super::Outcome;
+use super::areas::areas;
+use super::conclude::{conclude, metrics_of, values_of};
+use super::costs::Source;
+use super::drift::{State, drift};
+use super::given::Others;
+use super::load::{self, Loaded};
+use super::options::{Inputs, Outputs, StoreOptions, set_flags};
+use super::plan::{PlanOptions, answer};
+use super::posed::{Posed, route};
+use super::recall::{new_sites, open_under, options_of};
+use super::runs::parse;
+use super::scene::{Layout, Scene, check_job};
+use super::stage::{snapper_for, with_scene};
+use super::syntax::{Pick, Share};
+use super::what_if::WhatIf;
+use super::zones::ZoneOptions;
+use crate::assess::Metrics;
+use crate::error::{Caution, Code, Error, Result};
+use crate::layer::Layer;
+use crate::network::changes::changes;
+use crate::output::replan::{self, Alert, Replan};
+use crate::output::roads::Tally;
+use crate::output::summary::{Plan, Summary};
+use crate::progress::{Journal, Stage};
+use crate::siting::Role;
+use crate::store::Store;
+use crate::text::{percent, some_of};
+use serde::Serialize;
+
+/// What is given here takes the place of the run's own.
+#[derive(Clone, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub struct ReplanOptions {
+    pub run: Option<i64>,
+    pub reread: bool,
+    pub max_changes: Option<usize>,
+    pub alert_above: Option<Share>,
+    #[serde(skip)]
+    pub time_limit: Option<f64>,
+    #[serde(skip)]
+    pub inputs: Inputs,
+    #[serde(skip)]
+    pub what_if: WhatIf,
+    #[serde(skip)]
+    pub zones: ZoneOptions,
+    #[serde(skip)]
+    pub outputs: Outputs,
+}
+
+impl ReplanOptions {
+    /// With no id it is never a `replan`, so that a scheduled job measures from the plan that was adopted.
+    fn stored_run(&self, store: &mut Store) -> Result<Summary> {
+        let empty = store.is_empty_error();
+        let mut view = store.read()?.ok_or(empty)?;
+        let run = match self.run {
+            Some(id) => Some(view.run(Some(id))?),
+            None => view.latest_of(&["plan"])?.or(view.latest_of(&["sweep", "compare", "evaluate"])?),
+        };
+        let run = run.ok_or_else(|| {
+            Error::new(Code::NoSuchRun, "the store has no plan to repeat", "Run `firesite plan` on it first.")
+        })?;
+        let summary =
+            (!["fleet", "incidents"].contains(&run.command.as_str())).then(|| parse::<Summary>(&run)).transpose()?;
+        summary.filter(|summary| summary.head.network_version.is_some()).ok_or_else(|| {
+            Error::argument(
+                format!("run {} is no layout of stations on the store's roads", run.id),
+                "Name a plan with --run; `firesite runs` lists them.",
+            )
+        })
+    }
+
+    /// The run's question, as it is to be asked today.
+    fn today(&self, then: &PlanOptions, store: &mut Store, journal: &Journal) -> Result<PlanOptions> {
+        let mut options = then.clone();
+        let analysis = &mut options.analysis;
+        analysis.inputs = if self.reread { load::recorded(store, &self.inputs, journal)? } else { self.inputs.clone() };
+        analysis.outputs = self.outputs.clone();
+        analysis.costs.what_if = self.what_if.clone().over(&then.analysis.costs.what_if);
+        analysis.zones = ZoneOptions {
+            zones: self.zones.zones.clone().or(analysis.zones.zones.take()),
+            zone_field: self.zones.zone_field.clone().or(analysis.zones.zone_field.take()),
+        };
+        options.method.time_limit = self.time_limit.unwrap_or(options.method.time_limit);
+        // A number means nothing on another front.
+        options.preference.pick = options.preference.pick.filter(|pick| !matches!(pick, Pick::Number(_)));
+        Ok(options)
+    }
+
+    /// Today's best plan. A layout that was only scored has no question, and stays as it is.
+    fn best(
+        &self,
+        options: &PlanOptions,
+        scene: &Scene,
+        kept: &Layout,
+        loaded: &Loaded,
+        journal: &Journal,
+    ) -> Result<Layout> {
+        if !options.question.is_asked() {
+            return Ok(Layout::of(kept.open.clone(), kept.service.clone()));
+        }
+        let mut posed = Posed::new(options, scene, journal)?;
+        (posed.problem.former, posed.problem.most_changes) = (kept.open.clone(), self.max_changes);
+        let is_withdrawn = |id: &String| {
+            loaded.dataset.candidates.as_ref().is_some_and(|given| {
+                given.rows.iter().all(|site| site.id.trim_start_matches("new-") != id.trim_start_matches("new-"))
+            })
+        };
+        let sites = scene.study.sites();
+        let withdrawn: Vec<usize> = kept
+            .open
+            .iter()
+            .copied()
+            .filter(|&site| site >= scene.study.existing() && is_withdrawn(&sites[site].id))
+            .collect();
+        if !withdrawn.is_empty() {
+            let ids = some_of(withdrawn.iter().map(|&site| &sites[site].id));
+            journal.warn(
+                Caution::NotComparable,
+                format!(
+                    "These sites of the old plan are no longer candidates, so today's plan cannot have them: {ids}."
+                ),
+            );
+            withdrawn.into_iter().for_each(|site| posed.problem.sites[site].role = Role::Barred);
+        }
+        let matrix = route(&[&posed], journal)?;
+        answer(&posed.on(&matrix)?, journal)
+    }
+}
+
+/// The outcome, and the alert if there is one. The run is stored either way.
+pub fn replan(
+    given: &ReplanOptions,
+    store_options: &StoreOptions,
+    journal: &Journal,
+) -> Result<(Outcome, Option<Error>)> {
+    let mut store = store_options.require()?;
+    let run = given.stored_run(&mut store)?;
+    let then = options_of(&run)?;
+    let options = given.today(&then, &mut store, journal)?;
+    check_job(&options, store_options)?;
+
+    let old = load::version(&mut store, run.head.network_version.unwrap_or_default())?;
+    let (sites, quiet) = (new_sites(&run.plan, &old), Journal::silent());
+    let others = if then.question.is_asked() { Others::CandidatesAnd(&sites) } else { Others::These(&sites) };
+    journal.enter(Stage::Network);
+    let supposed = then.analysis.costs.what_if.network(&old, &quiet)?;
+    let snapper = snapper_for(&old, supposed.as_ref(), &then.analysis, &quiet);
+    let old_scene = Scene::on_map(&old, snapper.as_ref(), &then.analysis, Others::These(&sites), &quiet)?;
+    let old_layout = stand(&run.plan, &old_scene);
+
+    with_scene(&options.analysis, others, Some(store), journal, |scene, backstage| {
+        scene.analysis.standard.check(&scene, journal)?;
+        let kept = stand(&run.plan, &scene);
+        let states = [State { scene: &old_scene, layout: &old_layout }, State { scene: &scene, layout: &kept }];
+        warn_of_other_changes(&run, states, journal);
+        let best = given.best(&options, &scene, &kept, backstage.loaded, journal)?;
+
+        journal.enter(Stage::Assess);
+        let changes = snapper
+            .as_ref()
+            .zip(backstage.snapper)
+            .map(|(old, new)| changes(old.network, new.network))
+            .unwrap_or_default();
+        let (shifts, drawn) = drift(&changes, states, &best);
+        let [before, now] = states.map(|state| {
+            (metrics_of(state.scene, &state.layout.service), values_of(state.scene, &state.layout.service))
+        });
+        let sign = |index: usize| {
+            if scene.objectives().nth(index).is_some_and(|objective| objective.is_maximised()) { -1.0 } else { 1.0 }
+        };
+        let (sites, lacking) = (scene.study.sites(), |of: &Layout, other: &Layout| {
+            of.open.iter().copied().filter(|site| !other.open.contains(site)).collect::<Vec<_>>()
+        });
+        let [dropped, taken] = [lacking(&kept, &best), lacking(&best, &kept)]
+            .map(|list| list.into_iter().map(|site| sites[site].id.clone()).collect());
+        let worsened = worsening([&before, &now], sign);
+        let replan = Replan {
+            run: run.head.run_id.unwrap_or_default(),
+            network_version: run.head.network_version.unwrap_or_default(),
+            regret: now
+                .1
+                .first()
+                .zip(values_of(&scene, &best.service).first())
+                .map(|(kept, best)| sign(0) * (kept - best) + 0.0),
+            broken_rule: options
+                .question
+                .is_asked()
+                .then(|| Posed::new(&options, &scene, journal))
+                .transpose()?
+                .and_then(|posed| crate::assess::broken_rule(&posed.problem, &kept.open, &kept.service))
+                .map(String::from),
+            before: before.0,
+            before_values: before.1,
+            kept: now.0,
+            kept_values: now.1,
+            worsened,
+            alert: given.alert_above.map(|Share(above)| Alert { above, raised: worsened > above }),
+            dropped,
+            taken,
+            changes: Tally::of(&changes),
+            shifts,
+            old_sites: run.plan.sites.clone(),
+        };
+        let (mut summary, mut layers) = conclude("replan", &scene, best, true, journal)?;
+        layers.extend(drawn.into_iter().chain([coverage(states, journal)]));
+        let alert = replan.alert.filter(|alert| alert.raised).map(|alert| {
+            let cause = format!(
+                "the plan of run {} has worsened by {}, which is more than {}",
+                replan.run,
+                percent(worsened),
+                Share(alert.above)
+            );
+            Error::new(
+                Code::Alert,
+                cause,
+                "The results are stored and written; see what changed with `firesite runs show`.",
+            )
+        });
+        summary.replan = Some(replan);
+        let settings: serde_json::Map<_, _> = set_flags(&options).into_iter().chain(set_flags(given)).collect();
+        Ok((backstage.publish(&mut summary, &layers, &settings, journal)?, alert))
+    })
+}
+
+fn stand(plan: &Plan, scene: &Scene) -> Layout {
+    let open = open_under(plan, scene);
+    let service = scene.serve(&open, None);
+    Layout::of(open, service)
+}
+
+/// The largest share by which an objective has worsened, or of the demand that has lost its route if that is more. A mean
+/// can fall when its worst places drop out of it.
+fn worsening([before, now]: [&(Metrics, Vec<f64>); 2], sign: impl Fn(usize) -> f64) -> f64 {
+    let unrouted = |metrics: &Metrics| (metrics.unserved_weight + metrics.estimated_weight) / metrics.total_weight;
+    let lost = Some(unrouted(&now.0) - unrouted(&before.0)).filter(|&lost| lost > 1e-12);
+    let shares =
+        before.1.iter().zip(&now.1).enumerate().map(|(index, (&before, &now))| match sign(index) * (now - before) {
+            change if change.abs() <= 1e-7 * before => 0.0,
+            change => change / if before > 0.0 { before } else { now },
+        });
+    shares.chain(lost).reduce(f64::max).unwrap_or(0.0)
+}
+
+fn warn_of_other_changes(run: &Summary, states: [State; 2], journal: &Journal) {
+    let warn = |message: String| journal.warn(Caution::NotComparable, message);
+    let [old, new] = states.map(|state| &state.scene.study);
+    let [then, now] = [old, new].map(|study| {
+        study
+            .demand
+            .rows
+            .iter()
+            .map(|point| (&point.id, point.at.map(|at| at.z_order()), point.weight.to_bits()))
+            .collect::<std::collections::BTreeSet<_>>()
+    });
+    if then != now {
+        warn(
+            "The demand has changed too, so not every difference is the roads' doing. Places are matched by their ids."
+                .into(),
+        );
+    }
+    let [then, now] = states.map(|state| {
+        let sites = state.scene.study.sites();
+        state
+            .layout
+            .open
+            .iter()
+            .map(|&site| (&sites[site].id, sites[site].at.map(|at| at.z_order())))
+            .collect::<std::collections::BTreeSet<_>>()
+    });
+    if then != now {
+        let mut ids: Vec<&String> = then.symmetric_difference(&now).map(|site| site.0).collect();
+        ids.dedup();
+        warn(format!(
+            "These stations or sites have come, gone or moved since the old plan, and count as they are today: {}.",
+            some_of(ids)
+        ));
+    }
+    let (stored, again) = (run.plan.metrics.sum, metrics_of(states[0].scene, &states[0].layout.service).sum);
+    if (stored - again).abs() > 1e-4 * stored {
+        let why = if states[0].scene.capacities.is_some() {
+            "its demand is allocated afresh"
+        } else {
+            "a file that its settings name has changed"
+        };
+        warn(format!("The old plan on the old roads does not score just as it did, because {why}."));
+    }
+}
+
+/// The old plan's bands, then and now.
+fn coverage(states: [State; 2], journal: &Journal) -> Layer {
+    let bands = states.into_iter().zip(["before", "kept"]).flat_map(|(State { scene, layout }, name)| {
+        let Source::Mapped(map) = &scene.costs.source else { return Vec::new() };
+        let [mut bands, _] = areas(scene, map, [None, Some((&layout.open, &layout.service))], journal);
+        bands.features.iter_mut().for_each(|band| band.values[0] = name.into());
+        bands.features
+    });
+    Layer::new(&replan::COVERAGE, bands)
+}
