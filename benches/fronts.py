@@ -62,17 +62,9 @@ def large(store: Path) -> None:
         ]
         every = [*front, *(point for runs in others for run in runs for point in run)]
         reference = [1.1 * max(point[axis] for point in every) for axis in (0, 1)]
-        ratios = (max(hypervolume(run, reference) for run in runs) / hypervolume(front, reference) for runs in others)
+        ratios = (max(instances.hypervolume(run, reference) for run in runs) / instances.hypervolume(front, reference) for runs in others)
         cells = [len(front), auto.summary["status"], f"{auto.seconds:.1f}", "yes" if are_optima else "NO"]
         row(f"{seed}, {kept}", *cells, *(f"{ratio:.4f}" for ratio in ratios))
-
-
-def hypervolume(points: list[list[float]], reference: list[float]) -> float:
-    area, ceiling = 0.0, reference[1]
-    for first, second in sorted(points):
-        if second < ceiling:
-            area, ceiling = area + (reference[0] - first) * (ceiling - second), second
-    return area
 
 
 if __name__ == "__main__":

@@ -68,3 +68,11 @@ def on_malta(
         rows = ([f"{name[0]}{index}", *at[index], people[index], zones[index]] for index in range(count))
         flags.append(f"--{name}={write_table(folder / f'{name}.csv', ['id', 'lon', 'lat', 'people', 'zone'], rows)}")
     return flags, int(people.sum())
+
+
+def hypervolume(points: Iterable[list[float]], reference: Sequence[float]) -> float:
+    area, ceiling = 0.0, reference[1]
+    for first, second in sorted(points):
+        if second < ceiling:
+            area, ceiling = area + (reference[0] - first) * (ceiling - second), second
+    return area

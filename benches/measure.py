@@ -16,6 +16,7 @@ from typing import Any
 PROGRAM = os.environ.get("FIRESITE_BIN", "target/release/firesite")
 DATA = Path(os.environ.get("FIRESITE_DATA", "../shared/data")).resolve()
 MALTA = DATA / "osm/malta.osm.pbf"
+STAGES = ["read", "network", "matrix", "solve", "assess", "write"]
 
 
 @dataclass
@@ -24,7 +25,8 @@ class Run:
     #: The peak of resident memory.
     megabytes: float
     stdout: str
-    stderr: str
+    #: The most seconds that passed with nothing on stderr.
+    longest_silence: float
 
     @property
     def summary(self) -> dict[str, Any]:
@@ -32,21 +34,23 @@ class Run:
 
 
 def run(command: Sequence[object]) -> Run:
-    with tempfile.TemporaryFile("w+") as stdout, tempfile.TemporaryFile("w+") as stderr:
-        started = time.perf_counter()
-        child = subprocess.Popen([str(part) for part in command], stdout=stdout, stderr=stderr)
+    with tempfile.TemporaryFile("w+") as stdout:
+        times, lines = [time.perf_counter()], []
+        child = subprocess.Popen([str(part) for part in command], stdout=stdout, stderr=subprocess.PIPE, text=True)
+        for line in child.stderr or []:
+            times.append(time.perf_counter())
+            lines.append(line)
         _, status, usage = os.wait4(child.pid, 0)
-        seconds = time.perf_counter() - started
+        times.append(time.perf_counter())
+        if status:
+            sys.exit(f"{' '.join(map(str, command))}: {''.join(lines[-10:])}")
         stdout.seek(0)
-        stderr.seek(0)
-        done = Run(seconds, usage.ru_maxrss / 1024, stdout.read(), stderr.read())
-    if status:
-        sys.exit(f"{' '.join(map(str, command))}: {done.stderr[-2000:]}")
-    return done
+        silence = max(later - earlier for earlier, later in zip(times, times[1:]))
+        return Run(times[-1] - times[0], usage.ru_maxrss / 1024, stdout.read(), silence)
 
 
 def firesite(*arguments: object) -> Run:
-    return run([PROGRAM, *arguments, "--json"])
+    return run([PROGRAM, *arguments, "--json", "--progress=json"])
 
 
 def heading(title: str, *columns: str) -> None:

@@ -7,20 +7,14 @@ passes it, or a false claim of proof.
 from __future__ import annotations
 
 import fnmatch
-import json
-import os
-import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 import instances
-
-PROGRAM = os.environ.get("FIRESITE_BIN", "target/release/firesite")
-DATA = Path(os.environ.get("FIRESITE_DATA", "../shared/data"))
+from measure import DATA, MALTA, firesite, malta_store
 
 
 @dataclass
@@ -66,8 +60,7 @@ def tsplib(folder: Path, wanted: Wanted) -> Iterator[Case]:
 
 def tehran(folder: Path, wanted: Wanted) -> Iterator[Case]:
     """The whole run is timed, routing included. The stations can hold a tenth more than there is, so many are full."""
-    store, roads = folder / "malta.gpkg", f"--roads={DATA}/osm/malta.osm.pbf"
-    subprocess.run([PROGRAM, "ingest", f"--store={store}", roads], check=True, capture_output=True)
+    store, roads = malta_store(folder), f"--roads={MALTA}"
     for points, stations, add, candidates, limit in [(8415, 10, 3, 35, 3.5), (31_000, 20, 8, 50, 22)]:
         for seed in range(3):
             flags, people = instances.on_malta(store, folder, points, stations, candidates, seed)
@@ -93,12 +86,8 @@ GROUPS: dict[str, Callable[[Path, Wanted], Iterator[Case]]] = {
 
 def run(case: Case) -> tuple[float, bool, float]:
     """Prints a row, and returns the seconds, whether it is proven, and how far it is above the best known."""
-    started = time.perf_counter()
-    done = subprocess.run([PROGRAM, "plan", "--json", *case.flags], capture_output=True, text=True)
-    seconds = time.perf_counter() - started
-    if done.returncode:
-        sys.exit(f"{case.name}: {done.stderr}")
-    summary = json.loads(done.stdout)
+    done = firesite("plan", *case.flags)
+    summary, seconds = done.summary, done.seconds
     plan, proven = summary["plan"], summary["status"] == "optimal"
     value, bound = plan["value"] * case.scale, (plan["bound"] or 0) * case.scale
     excess = max(0.0, round(value / case.best - 1, 9)) if case.best else 0.0

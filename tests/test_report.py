@@ -74,3 +74,37 @@ def test_a_matrix_has_a_report_with_no_map(browser):
     firesite("plan", matrix="matrix.csv", add=1, report="matrix.html")
     page = visit(browser, "matrix.html")
     assert "map" not in page and "no station serves" in page["finding"]
+
+
+def test_choosing_a_point_of_the_front_redraws_the_map_and_the_table(browser, town):
+    flags = {"config": town / "firesite.toml", "add": 2, "close": 1, "objective": "max,gini"}
+    summary = result("plan", **flags, pick=1, report="front.html")
+    assert "Today" in visit(browser, "front.html")["front"]
+    assert all(browser.find_elements(By.CSS_SELECTOR, f".plot .{mark}") for mark in ["today", "knee", "ideal"])
+
+    def shown():
+        marks = browser.find_elements(By.CSS_SELECTOR, "#front-map .open > title")
+        dots = browser.execute_script("return [...document.querySelectorAll('[data-bands]')].map(dot => dot.getAttribute('fill'))")
+        return sorted(mark.get_attribute("textContent") for mark in marks), browser.find_element(By.ID, "front-figures").text, dots
+
+    first = shown()
+    browser.find_elements(By.CSS_SELECTOR, ".plot .point")[-1].click()
+    last = shown()
+    for (names, table, _), plan in zip((first, last), (summary["front"][0], summary["front"][-1])):
+        assert names == sorted(site["name"] for site in plan["sites"] if site["status"] != "closed")
+        assert f"Plan {plan['number']}" in table and f"{plan['metrics']['coverage'][0]['share']:.1%}" in table
+    assert first[2] != last[2] and all(last[2]) and browser.get_log("browser") == []
+
+
+def test_sweeps_comparisons_and_replans_have_their_sections(browser, town):
+    flags = {"config": town / "firesite.toml", "store": "s.gpkg"}
+    firesite("sweep", **flags, add="1-4", report="sweep.html")
+    assert "Gain per station" in visit(browser, "sweep.html")["sweep"]
+    assert len(browser.find_elements(By.CSS_SELECTOR, "#sweep .plot .point")) == 3 * 5
+    firesite("compare", **flags, add=2, runs=2, evaluations=200, report="compare.html")
+    assert all(name in visit(browser, "compare.html")["algorithms"] for name in ["tabu", "anneal", "Allocated alike"])
+    lost = result("check", **flags, critical=True)["critical"]["links"][0]["road"]
+    firesite("replan", **flags, roads=f"{town}/roads.gpkg|subset=id <> '{lost}'", report="replan.html")
+    page = visit(browser, "replan.html")
+    assert "1 removed" in page["finding"] and lost in page["replan"]
+    assert len(browser.find_elements(By.CSS_SELECTOR, "#replan svg.map")) == 3
