@@ -8,6 +8,14 @@ pub struct Column {
 }
 
 impl Column {
+    pub fn within(self, cutoff: f64) -> Column {
+        if self.cost.iter().all(|&cost| cost <= cutoff) {
+            self
+        } else {
+            self.iter().filter(|pair| pair.1 <= cutoff).collect()
+        }
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = (usize, f64)> + '_ {
         self.demand.iter().zip(&self.cost).map(|(&demand, &cost)| (demand as usize, cost))
     }
@@ -67,7 +75,16 @@ impl Arrivals {
         let matters = |&(point, cost): &(usize, f64)| {
             self.to_beat(point).is_none_or(|last| cost < last || (is_counted && cost == last))
         };
-        if column.iter().all(|pair| matters(&pair)) { column } else { column.iter().filter(matters).collect() }
+        if column.iter().all(|pair| matters(&pair)) {
+            column
+        } else {
+            {
+                let mut kept: Column = column.iter().filter(matters).collect();
+                kept.demand.shrink_to_fit();
+                kept.cost.shrink_to_fit();
+                kept
+            }
+        }
     }
 
     pub fn offer(&mut self, point: usize, arrival: Arrival) {

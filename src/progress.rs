@@ -39,9 +39,24 @@ pub struct Journal<'a> {
 
 struct State {
     stage: Stage,
+    fraction: f64,
     since: Instant,
     timings: Timings,
     warnings: Vec<Warning>,
+}
+
+/// Calls `tick` at every interval until the work is done.
+fn meanwhile<T>(interval: Duration, tick: impl Fn() + Send, work: impl FnOnce() -> T) -> T {
+    let (running, finished) = mpsc::channel::<()>();
+    std::thread::scope(|scope| {
+        scope.spawn(move || {
+            while finished.recv_timeout(interval) == Err(mpsc::RecvTimeoutError::Timeout) {
+                tick();
+            }
+        });
+        let _running = running;
+        work()
+    })
 }
 
 impl<'a> Journal<'a> {
@@ -49,7 +64,13 @@ impl<'a> Journal<'a> {
         let timings = <Stage as strum::IntoEnumIterator>::iter().map(|stage| (stage, 0.0)).collect();
         Journal {
             observer,
-            state: Mutex::new(State { stage: Stage::Read, since: Instant::now(), timings, warnings: vec![] }),
+            state: Mutex::new(State {
+                stage: Stage::Read,
+                fraction: 0.0,
+                since: Instant::now(),
+                timings,
+                warnings: vec![],
+            }),
         }
     }
 
@@ -64,22 +85,31 @@ impl<'a> Journal<'a> {
     }
 
     pub fn advance(&self, fraction: f64) {
+        self.state().fraction = fraction;
         let stage = self.state().stage;
         self.observer.progress(stage, fraction.clamp(0.0, 1.0));
     }
 
     /// Does work that cannot tell how far it is, and shows the share of its time limit that has gone.
     pub fn ticking<T>(&self, limit: Duration, work: impl FnOnce() -> T) -> T {
-        let (started, (running, finished)) = (Instant::now(), mpsc::channel::<()>());
-        std::thread::scope(|scope| {
-            scope.spawn(move || {
-                while finished.recv_timeout(Duration::from_millis(250)) == Err(mpsc::RecvTimeoutError::Timeout) {
-                    self.advance(started.elapsed().as_secs_f64() / limit.as_secs_f64().max(0.001));
-                }
-            });
-            let _running = running;
-            work()
-        })
+        let started = Instant::now();
+        meanwhile(
+            Duration::from_millis(250),
+            || self.advance(started.elapsed().as_secs_f64() / limit.as_secs_f64().max(0.001)),
+            work,
+        )
+    }
+
+    /// Does a whole job, and repeats how far it is whenever a step has nothing new to tell.
+    pub fn beating<T>(&self, job: impl FnOnce() -> T) -> T {
+        meanwhile(
+            Duration::from_millis(500),
+            || {
+                let fraction = self.state().fraction;
+                self.advance(fraction)
+            },
+            job,
+        )
     }
 
     pub fn warn(&self, code: Caution, message: impl AsRef<str>) {

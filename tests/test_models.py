@@ -243,3 +243,16 @@ def test_an_interrupt_ends_a_search_inside_highs(hard):
         child.send_signal(signal.SIGINT)
         assert child.wait(timeout=120) == 130
     assert not Path("plan.gpkg").exists()
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [{}, {"objective": "max"}, {"objective": "coverage", "within": "2min"}, {"levels": 2}, {"cutoff": "150s"}],
+)
+def test_a_matrix_that_is_cut_down_gives_the_same_optimum(town, monkeypatch, flags):
+    flags = {"config": town / "firesite.toml", "close": "all", "add": 12, "time_limit": 30, **flags}
+    whole = result("plan", **flags)
+    monkeypatch.setenv("FIRESITE_MOST_PAIRS", "60000")
+    part = result("plan", **flags)
+    assert whole["status"] == part["status"] == "optimal"
+    assert part["plan"]["value"] == pytest.approx(whole["plan"]["value"], rel=1e-6)

@@ -130,12 +130,13 @@ pub fn run(arguments: Vec<OsString>) -> u8 {
         interrupt::shut_down(|| terminal::exit_now(on_interrupt.fail(&interrupt::cancelled())))
     });
 
-    let json = arguments.json;
+    let (json, journal) = (arguments.json, Journal::new(&terminal));
     let threads = rayon::ThreadPoolBuilder::new()
         .num_threads(arguments.threads.map_or(0, usize::from))
         .stack_size(64 << 20)
         .build();
-    let work = || threads.map_err(Error::internal)?.install(|| dispatch(arguments, &line, &Journal::new(&terminal)));
+    let work =
+        || threads.map_err(Error::internal)?.install(|| journal.beating(|| dispatch(arguments, &line, &journal)));
     let result = std::panic::catch_unwind(std::panic::AssertUnwindSafe(work))
         .unwrap_or_else(|_| Err(Error::internal("firesite stopped unexpectedly")));
     match result {

@@ -27,7 +27,7 @@ pub use join::Joining;
 pub use junctions::{address, junctions};
 pub use router::{Hindrances, Pricing};
 pub use snap::{Snap, SnapRules, Snapper, Traveller};
-pub use travel::{Metric, Origin, Position, Travel};
+pub use travel::{Metric, Origin, Position, Pruning, Travel};
 pub use tree::{Harm, Part, RouteTree};
 
 use crate::ground::LonLat;

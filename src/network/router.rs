@@ -197,6 +197,11 @@ impl Router {
         )
     }
 
+    /// No less than this cost.
+    pub(super) fn ticks_of(&self, cost: f64) -> Ticks {
+        ticks(cost / self.rate).saturating_add(1)
+    }
+
     pub(super) fn cost(&self, ticks: Ticks) -> f64 {
         f64::from(ticks) / TICKS_PER_UNIT * self.rate
     }

@@ -35,6 +35,19 @@ pub enum Travel {
     Straight(Metric),
 }
 
+/// The costs that cannot matter: those beyond the cutoff, and those that do not beat the first `depth` arrivals from the
+/// `kept` origins.
+#[derive(Clone, Copy)]
+pub struct Pruning<'a> {
+    pub kept: &'a [usize],
+    pub depth: usize,
+    pub cutoff: f64,
+}
+
+impl Pruning<'_> {
+    pub const NONE: Pruning<'static> = Pruning { kept: &[], depth: 1, cutoff: f64::INFINITY };
+}
+
 /// The first arrivals of some sites, and what they leave for any other site to improve.
 struct Coverage {
     arrivals: Arrivals,
@@ -81,12 +94,11 @@ impl Travel {
         }
     }
 
-    /// A column for each origin, without the costs that cannot matter: those that do not beat the first `depth`
-    /// arrivals from the `kept` origins. Each search stops where it falls behind them.
+    /// A column for each origin, without the costs that cannot matter. Each search stops where those begin.
     pub fn matrix(
         &self,
         origins: &[Origin],
-        (kept, depth): (&[usize], usize),
+        Pruning { kept, depth, cutoff }: Pruning,
         places: &[Position],
         progress: &(dyn Fn(f64) + Sync),
     ) -> Vec<Column> {
@@ -95,7 +107,7 @@ impl Travel {
         kept.iter().for_each(|&site| is_kept[site] = true);
         let prune = |site: usize, arrivals: &Arrivals, column: Column| {
             progress(done.fetch_add(1, Ordering::Relaxed) as f64 / origins.len() as f64);
-            arrivals.prune(column, is_kept[site])
+            arrivals.prune(column.within(cutoff), is_kept[site])
         };
         let numbered = origins.par_iter().enumerate();
         match self {
@@ -109,10 +121,9 @@ impl Travel {
                 let trips = || {
                     let mut trips = router.trips(&targets);
                     // One more than the limit lets the kept sites find their own arrivals again.
-                    node_limits
-                        .iter()
-                        .zip(0..)
-                        .for_each(|(limit, node)| trips.search.limit(node, limit.saturating_add(1)));
+                    node_limits.iter().zip(0..).for_each(|(limit, node)| {
+                        trips.search.limit(node, router.ticks_of(cutoff).min(*limit).saturating_add(1))
+                    });
                     trips
                 };
                 let columns = numbered.with_min_len(origins.len() / (8 * rayon::current_num_threads()) + 1);
@@ -203,14 +214,17 @@ mod tests {
             let Scatter { network, origins, places } = Scatter::new(seed);
             let travel = Travel::on_roads(&network, ROUGH_TIME, &Hindrances::default());
             let (kept, depth) = ([0, 1, 2, 3], 1 + seed as usize % 3);
-            let full = travel.matrix(&origins, (&[], depth), &places, &|_| {});
+            let full = travel.matrix(&origins, Pruning::NONE, &places, &|_| {});
             let mut firsts = Arrivals::new(places.len(), depth);
             kept.iter().for_each(|&site| firsts.offer_routes(site, &full[site]));
             let direct = travel.arrivals(&origins, &kept, &places, depth);
             assert!((0..places.len()).all(|place| direct.at(place) == firsts.at(place)));
             let expected: Vec<Column> =
                 full.into_iter().enumerate().map(|(site, column)| firsts.prune(column, site < 4)).collect();
-            assert_eq!(travel.matrix(&origins, (&kept, depth), &places, &|_| {}), expected);
+            assert_eq!(
+                travel.matrix(&origins, Pruning { kept: &kept, depth, ..Pruning::NONE }, &places, &|_| {}),
+                expected
+            );
         }
     }
 }

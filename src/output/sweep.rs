@@ -35,8 +35,13 @@ impl Sweep {
         ["add", "alpha", "budget"].contains(&self.flag.as_str())
     }
 
-    pub fn finding(&self) -> String {
-        let at = |number: usize| format!("--{} {}", self.flag, self.steps[number - 1].value);
+    /// What varies, to a reader.
+pub fn title(&self) -> &str {
+ match self.flag.as_str() { "add" => "Stations added", "speed" => "Speed, km/h", "alpha" => "α", "eta" => "η", "spacing" => "Spacing", "floor" => "Floor", "budget" => "Budget", _ => "Target" }
+}
+
+pub fn finding(&self) -> String {
+        let at = |number: usize| match (self.flag.as_str(), &self.steps[number - 1].value) { ("add", value) => format!("adding {value}"), (flag, value) => format!("{flag} {value}") };
         match self.knee {
             Some(knee) => format!(
                 "Returns fall away after {}: the stations beyond it gain less than the sweep's average. That is the plan shown.",
@@ -53,7 +58,7 @@ impl Sweep {
     pub fn table(&self, summary: &Summary) -> Vec<Vec<String>> {
         let (names, unit) = (summary.objectives(), unit_of(summary, summary.first_objective()));
         let others: Vec<&str> = ["mean", "max"].into_iter().filter(|name| !names.contains(name)).collect();
-        let mut headings = vec![format!("--{}", self.flag)];
+        let mut headings = vec![self.title().to_owned()];
         headings.extend(names.iter().chain(&others).map(|name| heading(summary, name)));
         headings.extend(summary.plan.metrics.coverage.first().map(|_| "In the first band".into()));
         headings.extend(self.counts_stations().then(|| "Gain per station".into()));

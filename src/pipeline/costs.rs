@@ -5,7 +5,7 @@ use super::snapping::Located;
 use crate::demand::calibrate::{Basis, Formula};
 use crate::error::{Caution, Error, Result};
 use crate::matrix::{Arrival, Arrivals, Column};
-use crate::network::{Hindrances, Metric, Origin, Position, Pricing, Snapper, Travel};
+use crate::network::{Hindrances, Metric, Origin, Position, Pricing, Pruning, Snapper, Travel};
 use crate::progress::Journal;
 use crate::units::{DEFAULT_SPEED, Limit, Unit};
 use rayon::prelude::*;
@@ -165,6 +165,10 @@ impl<'a> Costs<'a> {
         }))
     }
 
+    pub fn has_estimates(&self) -> bool {
+        matches!(&self.source, Source::Mapped(map) if map.estimate.is_some())
+    }
+
     fn estimate(&self, site: usize, point: usize) -> Option<Arrival> {
         let Source::Mapped(map) = &self.source else { return None };
         let ((per_metre, extra), origin) = (map.estimate?, &map.origins[site]);
@@ -195,30 +199,60 @@ impl<'a> Costs<'a> {
         arrivals
     }
 
-    /// The routes and the estimates from every site, less those that the first `depth` of the `kept` sites beat.
-    /// Where stations may be `full`, they beat no route.
-    pub fn matrix(&self, kept: &[usize], depth: usize, full: bool, journal: &Journal) -> (Vec<Column>, Vec<Column>) {
-        let routes = match &self.source {
-            Source::Mapped(map) => {
-                map.travel.matrix(&map.origins, (if full { &[] } else { kept }, depth), &map.demand, &|done| {
-                    journal.advance(done)
-                })
+    /// The routes from some sites, in rising order, less those that the first `depth` of the `kept` sites beat. The others have none.
+    pub fn routes(
+        &self,
+        sites: &[usize],
+        kept: &[usize],
+        depth: usize,
+        progress: &(dyn Fn(f64) + Sync),
+    ) -> Vec<Column> {
+        match &self.source {
+            Source::Given { columns, .. } => {
+                let mut routes = vec![Column::default(); columns.len()];
+                sites.iter().for_each(|&site| routes[site] = columns[site].clone().within(self.cutoff));
+                routes
             }
-            Source::Given { columns, .. } => columns.clone(),
-        };
-        if self.cutoff.is_finite() || matches!(self.source, Source::Given { .. }) {
-            let (none, in_time) = (vec![Column::default(); routes.len()], |column: Column| {
-                column.iter().filter(|pair| pair.1 <= self.cutoff).collect()
-            });
-            return (
-                if self.cutoff.is_finite() { routes.into_par_iter().map(in_time).collect() } else { routes },
-                none,
-            );
+            Source::Mapped(map) => {
+                let mut needed = [sites, kept].concat();
+                needed.sort_unstable();
+                needed.dedup();
+                let origins: Vec<Origin> = needed.iter().map(|&site| map.origins[site]).collect();
+                let kept: Vec<usize> = kept.iter().map(|site| needed.partition_point(|other| other < site)).collect();
+                let found = map.travel.matrix(
+                    &origins,
+                    Pruning { kept: &kept, depth, cutoff: self.cutoff },
+                    &map.demand,
+                    progress,
+                );
+                let mut routes = vec![Column::default(); map.origins.len()];
+                needed.into_iter().zip(found).for_each(|(site, column)| routes[site] = column);
+                routes
+            }
+        }
+    }
+
+    /// Those routes, and the estimates that can matter. Where stations may be `full`, they beat no route.
+    pub fn matrix(
+        &self,
+        sites: &[usize],
+        kept: &[usize],
+        depth: usize,
+        full: bool,
+        journal: &Journal,
+    ) -> (Vec<Column>, Vec<Column>) {
+        let routes = self.routes(sites, if full { &[] } else { kept }, depth, &|done| journal.advance(done));
+        if !self.has_estimates() {
+            let none = vec![Column::default(); routes.len()];
+            return (routes, none);
         }
         // No route to these points was pruned, so a pair that is absent really has none.
         let arrivals = self.arrivals(kept, depth, depth);
         let lacking: Vec<usize> = (0..arrivals.points()).filter(|&point| arrivals.to_beat(point).is_none()).collect();
         let estimates = routes.par_iter().enumerate().map(|(site, column)| {
+            if sites.binary_search(&site).is_err() && !kept.contains(&site) {
+                return Column::default();
+            }
             let mut routed = column.demand.iter().peekable();
             let unrouted = lacking.iter().filter(|&&point| {
                 while routed.next_if(|&&other| (other as usize) < point).is_some() {}

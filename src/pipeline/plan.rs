@@ -5,9 +5,10 @@ use super::constraints::Constraints;
 use super::fewest::fewest;
 use super::front::{self, Preference};
 use super::given::Others;
+use super::horizon;
 use super::method::Method;
 use super::options::{Analysis, StoreOptions};
-use super::posed::{Posed, route};
+use super::posed::Posed;
 use super::question::Question;
 use super::scene::{self, Job, Layout, Scene};
 use super::syntax::Add;
@@ -64,9 +65,31 @@ impl Job for PlanOptions {
     }
 
     fn lay_out(&self, scene: &Scene, journal: &Journal) -> Result<Layout> {
-        let posed = Posed::new(self, scene, journal)?;
-        let matrix = route(&[&posed], journal)?;
-        answer(&posed.on(&matrix)?, journal)
+        route_and_answer(Posed::new(self, scene, journal)?, journal)
+    }
+}
+
+pub(super) fn route_and_answer(posed: Posed, journal: &Journal) -> Result<Layout> {
+    journal.enter(Stage::Matrix);
+    let backstop = posed.backstop();
+    let pairs = posed.pairs(&backstop);
+    if pairs > horizon::most_pairs() && horizon::suits(&posed) {
+        let (layout, serves_most) = horizon::lay_out(&posed, journal)?;
+        warn_unless_proven(&layout, serves_most, journal);
+        return Ok(layout);
+    }
+    let matrix = posed.whole_matrix(&backstop, pairs, journal)?;
+    answer(&posed.on(&matrix)?, journal)
+}
+
+fn warn_unless_proven(layout: &Layout, serves_most: bool, journal: &Journal) {
+    if !layout.proven {
+        let what =
+            if serves_most { "A better plan may exist" } else { "A plan that serves more of the demand may exist" };
+        journal.warn(
+            Caution::NotProven,
+            format!("{what}. A longer --time-limit, fewer candidates or fewer demand points would help to settle it."),
+        );
     }
 }
 
@@ -86,17 +109,8 @@ pub(super) fn answer(posed: &Posed, journal: &Journal) -> Result<Layout> {
 
     journal.enter(Stage::Assess);
     let layout = posed.layout(&(&solution).into(), solution.serves_most)?;
-    if !solution.is_proven {
-        let what = if solution.serves_most {
-            "A better plan may exist"
-        } else {
-            "A plan that serves more of the demand may exist"
-        };
-        journal.warn(
-            Caution::NotProven,
-            format!("{what}. A longer --time-limit, fewer candidates or fewer demand points would help to settle it."),
-        );
-    }
     let bound = solution.bound.filter(|&bound| !solution.is_proven || bound != solution.value);
-    Ok(Layout { proven: solution.is_proven, bound, order, ..layout })
+    let layout = Layout { proven: solution.is_proven, bound, order, ..layout };
+    warn_unless_proven(&layout, solution.serves_most, journal);
+    Ok(layout)
 }

@@ -2,17 +2,15 @@
 
 use super::obstacles::{check_all_fit, check_capacity, explain};
 use super::plan::PlanOptions;
+use super::routing::Matrix;
 use super::scene::{Layout, Scene};
 use super::syntax::{Add, Share};
 use crate::assess;
 use crate::error::{Error, Result};
-use crate::matrix::Column;
-use crate::output::summary::FloorResult;
-use crate::progress::{Journal, Stage};
-use crate::siting::{Allocation, Objective, Obstacle, Problem, Role, Settings, Tradeoff};
 
-/// The routes and the estimates.
-pub type Matrix = (Vec<Column>, Vec<Column>);
+use crate::output::summary::FloorResult;
+use crate::progress::Journal;
+use crate::siting::{Allocation, Objective, Obstacle, Problem, Settings, Tradeoff};
 
 #[derive(Clone)]
 pub struct Posed<'a> {
@@ -21,15 +19,6 @@ pub struct Posed<'a> {
     pub problem: Problem<'a>,
     /// Each floor's zone.
     zones: Vec<Option<String>>,
-}
-
-/// One matrix that serves several questions on the same costs.
-pub fn route(questions: &[&Posed], journal: &Journal) -> Result<Matrix> {
-    journal.enter(Stage::Matrix);
-    let (kept, depths): (Vec<Vec<usize>>, Vec<usize>) = questions.iter().map(|posed| posed.sure_of()).unzip();
-    let common: Vec<usize> =
-        kept[0].iter().copied().filter(|site| kept.iter().all(|kept| kept.contains(site))).collect();
-    Ok(questions[0].scene.matrix(&common, depths.into_iter().fold(1, usize::max), journal))
 }
 
 impl<'a> Posed<'a> {
@@ -50,17 +39,6 @@ impl<'a> Posed<'a> {
             }
         }
         Ok(Posed { options, scene, problem, zones })
-    }
-
-    /// Some of today's stations, and a depth: a cost that does not beat the first so many of them cannot matter.
-    fn sure_of(&self) -> (Vec<usize>, usize) {
-        let (problem, existing) = (&self.problem, self.scene.study.existing());
-        let (depth, closures) = (problem.depth(), existing - problem.least_existing);
-        // However the closures fall, a point keeps `depth` of its nearest `depth + closures` stations.
-        match problem.least_existing > depth {
-            true => ((0..existing).collect(), depth + closures),
-            false => ((0..existing).filter(|&site| problem.sites[site].role == Role::Kept).collect(), depth),
-        }
     }
 
     /// The question on its costs. One that no plan could have room for is refused at once.

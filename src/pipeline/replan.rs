@@ -8,8 +8,8 @@ use super::drift::{State, drift};
 use super::given::Others;
 use super::load::{self, Loaded};
 use super::options::{Inputs, Outputs, StoreOptions, set_flags};
-use super::plan::{PlanOptions, answer};
-use super::posed::{Posed, route};
+use super::plan::{PlanOptions, route_and_answer};
+use super::posed::Posed;
 use super::recall::{new_sites, open_under, options_of};
 use super::runs::parse;
 use super::scene::{Layout, Scene, check_job};
@@ -125,8 +125,7 @@ impl ReplanOptions {
             );
             withdrawn.into_iter().for_each(|site| posed.problem.sites[site].role = Role::Barred);
         }
-        let matrix = route(&[&posed], journal)?;
-        answer(&posed.on(&matrix)?, journal)
+        route_and_answer(posed, journal)
     }
 }
 

@@ -160,11 +160,6 @@ impl Scene<'_> {
         }
     }
 
-    /// The routes and the estimates that can matter while the first `depth` of the `kept` sites are open.
-    pub fn matrix(&self, kept: &[usize], depth: usize, journal: &Journal) -> (Vec<Column>, Vec<Column>) {
-        self.costs.matrix(kept, depth, self.capacities.is_some(), journal)
-    }
-
     /// Who serves whom, from costs found afresh. Under capacities, `shares` say who is first due; without them, an
     /// allocation is worked out.
     pub fn serve(&self, open: &[usize], shares: Option<&[Share]>) -> Service {

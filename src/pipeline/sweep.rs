@@ -4,9 +4,10 @@ use super::Outcome;
 use super::conclude::{conclude, plan_of};
 use super::costs::Source;
 use super::given::Others;
-use super::options::{Analysis, Cost, StoreOptions};
+use super::options::{Analysis, StoreOptions};
 use super::plan::{PlanOptions, answer};
-use super::posed::{Matrix, Posed, route};
+use super::posed::Posed;
+use super::routing::{Matrix, route};
 use super::scene::{Layout, Scene, check_job};
 use super::stage::with_scene;
 use crate::error::{Code, Error, Result};
@@ -113,9 +114,7 @@ fn at_another_speed((routes, estimates): &Matrix, from: &Scene, to: &Scene) -> O
     if map.origins.iter().any(|origin| origin.delay > 0.0) || options.access_speed.is_some() {
         return None;
     }
-    let [old, new] = [from, to].map(|scene| {
-        scene.analysis.costs.speed.filter(|_| options.cost == Cost::Time).map_or(1.0, |speed| 3.6 / speed)
-    });
+    let [old, new] = [from, to].map(|scene| scene.analysis.costs.pricing().rate());
     let convert = |columns: &[Column], convert: &(dyn Fn(f64) -> f64 + Sync)| {
         let converted = |column: &Column| {
             column.iter().map(|(point, cost)| (point, convert(cost))).filter(|pair| pair.1 <= to.costs.cutoff).collect()

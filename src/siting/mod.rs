@@ -86,6 +86,8 @@ pub struct Solution {
     /// In the objective's own terms, as is the bound.
     pub value: f64,
     pub bound: Option<f64>,
+    /// The weight of the arrivals that the objective needs, and that are missing.
+    pub missing: f64,
     /// No plan serves more, or has a better value.
     pub is_proven: bool,
     /// No plan serves more.
@@ -194,6 +196,7 @@ fn solve_with(problem: &Problem, settings: Settings, strategy: Strategy) -> Resu
         shares: problem.allocation.map(|_| instance.shares_of(&best.shares)),
         value,
         bound: least.map(|loss| instance.value(loss.min(search.tolerated), &best.score)),
+        missing: best.score[Rank::Unserved].max(best.score[Rank::Lacking]),
         is_proven,
         serves_most: proof.open_rank.is_none_or(|rank| rank > Rank::Unserved),
     })

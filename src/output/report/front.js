@@ -13,7 +13,7 @@ function show(number) {
   }
   for (const dot of all("[data-bands]")) {
     const band = dot.dataset.bands[number - 1];
-    dot.setAttribute("fill", band === "-" ? "#aa3377" : band === "+" ? "#ee7733" : colours[parseInt(band, 36) - 1]);
+    dot.setAttribute("fill", band === "-" ? "#aa3377" : band === "+" ? "#8c8c8c" : colours[parseInt(band, 36) - 1]);
   }
   const figures = all("#front-plans tr.chosen")[0].dataset.figures.split("|");
   all("#front-figures b").forEach((cell, index) => (cell.textContent = figures[index]));

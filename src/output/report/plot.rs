@@ -24,7 +24,8 @@ impl Axis {
             Unit::Metres => round_up(wanted.max(10.0)),
             Unit::Cost => round_up(wanted),
         };
-        Axis { low: ((low / step - 0.1).floor() * step).max(0.0), high: (high / step + 0.1).ceil() * step, step }
+        let low = (low / step).floor() * step;
+Axis { low, high: ((high / step).ceil() * step).max(low + step), step }
     }
 
     pub fn place(&self, value: f64) -> f64 {

@@ -117,7 +117,7 @@ pub fn sweep(run: Run) -> Value {
         .enumerate()
         .step_by(steps.len().div_ceil(8))
         .map(|(index, step)| json!({ "at": along(index), "label": step.0 }));
-    let x = json!({ "title": format!("--{}", sweep.flag), "ticks": labels.collect::<Value>() });
+    let x = json!({ "title": sweep.title(), "ticks": labels.collect::<Value>() });
     let curve = |title: String, unit: Unit, suffix: &str, figure: &dyn Fn(&Metrics, &[f64]) -> Option<f64>| {
         let figures: Vec<(usize, f64)> =
             steps.iter().enumerate().filter_map(|(index, step)| Some((index, figure(step.1?.0, step.1?.1)?))).collect();
