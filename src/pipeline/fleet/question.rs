@@ -103,7 +103,7 @@ fn trips(scene: &Scene, journal: &Journal) -> Result<Vec<Vec<Trip>>> {
     let (sites, places) = (scene.study.sites().len(), scene.weights.len());
     let what = format!("The costs from {} to {}", count(sites, "station"), count(places, "demand point"));
     memory::require(56.0 * sites as f64 * places as f64, &what, "Sum the demand into cells with --cell-size.")?;
-    let (routes, estimates) = scene.costs.matrix(&[], 1, false, journal);
+    let (routes, estimates) = scene.costs.matrix(&Vec::from_iter(0..sites), &[], 1, false, journal);
     let mut slowest = vec![0.0_f64; places];
     routes.iter().flat_map(|column| column.iter()).for_each(|(place, cost)| slowest[place] = slowest[place].max(cost));
     let columns = routes.into_iter().zip(estimates).map(|(routes, estimates)| {

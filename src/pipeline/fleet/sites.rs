@@ -95,7 +95,7 @@ fn add_to_map(planned: &[Site], scene: &mut Scene, loaded: &Loaded, journal: &Jo
     (candidates.label, candidates.origin) = ("the --plan".into(), Origin::Derived);
     scene.study.set_candidates(candidates, journal);
     let located = snapping::locate(&mut scene.study, &loaded.recipe.inputs, snapper, journal)?;
-    let source = Costs::on_map(&scene.analysis.costs, snapper, located);
+    let source = Costs::on_map(&scene.analysis.costs, snapper, located, map.hindrances.clone());
     scene.costs = Costs::new(source, &stations::turnouts(&scene.study, scene.analysis, journal)?, None);
     Ok(())
 }
@@ -133,7 +133,7 @@ pub fn moves(path: Option<&Path>, scene: &Scene, sites: &[usize], journal: &Jour
         (Source::Mapped(map), None) => {
             let positions: Vec<Position> = sites.iter().map(|&site| map.origins[site].position).collect();
             let origins: Vec<_> = positions.iter().map(|&position| network::Origin { position, delay: 0.0 }).collect();
-            map.travel.matrix(&origins, (&[], 1), &positions, &|_| {})
+            map.travel.matrix(&origins, network::Pruning::NONE, &positions, &|_| {})
         }
     };
     let dense = columns.iter().enumerate().map(|(from, column)| {

@@ -92,7 +92,7 @@ fn analyse(
     let incidents = within_boundary(log, &study, journal)?;
 
     journal.enter(Stage::Network);
-    let snapper = snapping::snapper(dataset, inputs, options.costs.oneway == Oneway::Ignore);
+    let snapper = snapping::snapper(dataset.network.as_ref(), dataset, inputs, options.costs.oneway == Oneway::Ignore);
     journal.enter(Stage::Matrix);
     let routes = Routes::find(&incidents, &mut study, inputs, snapper.as_ref(), &options.costs, journal)?;
 

@@ -133,7 +133,7 @@ impl Routes {
         }
         journal.advance(0.5);
         let travels = [Unit::Metres, Unit::Seconds]
-            .map(|unit| Travel::on_roads(snapper.network, costs.measured_in(unit).pricing()));
+            .map(|unit| Travel::on_roads(snapper.network, costs.measured_in(unit).pricing(), &Default::default()));
         let trips = |open: &[usize], places: &[Position]| -> Vec<Option<[Arrival; 2]>> {
             let from = |travel: &Travel| travel.arrivals(&origins, open, places, 1);
             let (far, long) = rayon::join(|| from(&travels[0]), || from(&travels[1]));
