@@ -62,7 +62,10 @@ def large(store: Path) -> None:
         ]
         every = [*front, *(point for runs in others for run in runs for point in run)]
         reference = [1.1 * max(point[axis] for point in every) for axis in (0, 1)]
-        ratios = (max(instances.hypervolume(run, reference) for run in runs) / instances.hypervolume(front, reference) for runs in others)
+        ratios = (
+            max(instances.hypervolume(run, reference) for run in runs) / instances.hypervolume(front, reference)
+            for runs in others
+        )
         cells = [len(front), auto.summary["status"], f"{auto.seconds:.1f}", "yes" if are_optima else "NO"]
         row(f"{seed}, {kept}", *cells, *(f"{ratio:.4f}" for ratio in ratios))
 

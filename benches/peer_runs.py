@@ -45,8 +45,11 @@ def scipy(url: str, nodes: str) -> Answer:
     from scipy.sparse import csr_matrix
     from scipy.sparse.csgraph import dijkstra
 
-    both = "SELECT source AS a, target AS b, cost FROM firesite.roads UNION ALL SELECT target, source, reverse_cost FROM firesite.roads"
-    tails, heads, costs = zip(*query(url, f"SELECT a, b, min(cost) FROM ({both}) AS arcs WHERE cost >= 0 GROUP BY a, b"))
+    both = "SELECT source AS a, target AS b, cost FROM firesite.roads"
+    both += " UNION ALL SELECT target, source, reverse_cost FROM firesite.roads"
+    tails, heads, costs = zip(
+        *query(url, f"SELECT a, b, min(cost) FROM ({both}) AS arcs WHERE cost >= 0 GROUP BY a, b")
+    )
     size, (sites, points) = max(*tails, *heads) + 1, json.loads(Path(nodes).read_text())
     graph = csr_matrix((costs, (tails, heads)), shape=(size, size))
     return timed(lambda: {"value": dijkstra(graph, indices=sites)[:, points].mean(axis=1).min()})
@@ -68,11 +71,13 @@ def fasterpam(path: str, count: str) -> Answer:
     import kmedoids
 
     costs = read_matrix(path)
-    return timed(lambda: {"value": min(kmedoids.fasterpam(costs, int(count), random_state=seed).loss for seed in range(10))})
+    return timed(
+        lambda: {"value": min(kmedoids.fasterpam(costs, int(count), random_state=seed).loss for seed in range(10))}
+    )
 
 
 def pymoo(path: str, count: str, seed: str) -> Answer:
-    """A plan is a sorted list of sites, with the operators that firesite has. A generation is scored in one NumPy call."""
+    """It has firesite's operators, on sorted lists of sites. A generation is scored in one NumPy call."""
     from pymoo.algorithms.moo.nsga2 import NSGA2
     from pymoo.core.crossover import Crossover
     from pymoo.core.mutation import Mutation
@@ -88,17 +93,17 @@ def pymoo(path: str, count: str, seed: str) -> Answer:
         return sorted(chosen)
 
     class Siting(Problem):
-        def _evaluate(self, plans: np.ndarray, out: Answer, *_: Any, **__: Any) -> None:
+        def _evaluate(self, plans: np.ndarray, out: Answer, *_: object, **__: object) -> None:
             firsts = costs[plans.astype(int)].min(axis=1)
             out["F"] = np.column_stack([firsts.max(axis=1), firsts.mean(axis=1)])
 
     class OneCut(Crossover):
-        def _do(self, _: Problem, parents: np.ndarray, **__: Any) -> np.ndarray:
+        def _do(self, _: Problem, parents: np.ndarray, **__: object) -> np.ndarray:
             pairs = zip(*parents, random.integers(len(costs) + 1, size=parents.shape[1]))
             return np.array([[repaired(np.append(one[one < cut], two[two >= cut])) for one, two, cut in pairs]])
 
     class Swap(Mutation):
-        def _do(self, _: Problem, plans: np.ndarray, **__: Any) -> np.ndarray:
+        def _do(self, _: Problem, plans: np.ndarray, **__: object) -> np.ndarray:
             plans = plans.copy()
             for index in np.flatnonzero(random.random(len(plans)) < 0.6):
                 plans[index, random.integers(size)] = random.integers(len(costs))

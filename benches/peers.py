@@ -56,7 +56,16 @@ def ingest(bench: Bench) -> None:
         database = bench.cluster.new_database()
         database.sql("CREATE EXTENSION pgrouting")
         login = ["-h", "127.0.0.1", "-p", database.port, "-U", USER, "-W", PASSWORD, "-d", database.name]
-        return run(["osm2pgrouting", "-f", bench.folder / "malta.osm", "-c", "/usr/share/osm2pgrouting/mapconfig_for_cars.xml", *login])
+        return run(
+            [
+                "osm2pgrouting",
+                "-f",
+                bench.folder / "malta.osm",
+                "-c",
+                "/usr/share/osm2pgrouting/mapconfig_for_cars.xml",
+                *login,
+            ]
+        )
 
     ours = median(lambda: firesite("ingest", f"--roads={MALTA}", f"--store={bench.cluster.new_database().url}"))
     peer = median(theirs)
@@ -69,12 +78,16 @@ def matrix(bench: Bench) -> None:
     database.sql("CREATE EXTENSION pgrouting")
     firesite("ingest", f"--roads={MALTA}", f"--store={database.url}")
     nodes = database.sql(
-        "SELECT source, ST_X(at), ST_Y(at) FROM (SELECT source, min(ST_StartPoint(geom))::geometry AS at FROM firesite.roads"
+        "SELECT source, ST_X(at), ST_Y(at) FROM ("
+        " SELECT source, min(ST_StartPoint(geom))::geometry AS at FROM firesite.roads"
         " WHERE strong_component = 1 AND NOT no_stopping GROUP BY source) AS nodes ORDER BY source"
     )
     chosen = [nodes[index] for index in np.random.default_rng(0).permutation(len(nodes))[:5500]]
     sites, points = chosen[:500], chosen[500:]
-    files = [instances.write_table(bench.folder / f"{len(rows)}.csv", ["id", "lon", "lat"], rows) for rows in (sites, points, sites[:1])]
+    files = [
+        instances.write_table(bench.folder / f"{len(rows)}.csv", ["id", "lon", "lat"], rows)
+        for rows in (sites, points, sites[:1])
+    ]
     # With every station free to close, no search can stop early.
     flags = [f"--roads={MALTA}", f"--candidates={files[0]}", f"--demand={files[1]}", f"--stations={files[2]}"]
     flags += ["--close=all", "--add=1", "--access=ignore"]
@@ -90,15 +103,26 @@ def matrix(bench: Bench) -> None:
 def solve(bench: Bench) -> None:
     """Building spopt's model is timed, as is firesite's. FasterPAM has ten restarts, and proves nothing."""
     optima = {found["instance"]: found for found in instances.optima(DATA / "orlib-pmed")}
-    for name, peers in [("pmed1", ["spopt", "fasterpam"]), ("pmed11", ["spopt", "fasterpam"]), ("pmed30", ["fasterpam"])]:
+    for name, peers in [
+        ("pmed1", ["spopt", "fasterpam"]),
+        ("pmed11", ["spopt", "fasterpam"]),
+        ("pmed30", ["fasterpam"]),
+    ]:
         costs, count = instances.pmed(DATA / f"orlib-pmed/{name}.txt", bench.folder), optima[name]["p"]
         ours = median(lambda: firesite("plan", f"--matrix={costs}", f"--add={count}"), stage("solve"))  # noqa: B023
         agree(name, ours.summary["plan"]["metrics"]["sum"], float(optima[name]["median"]), 1e-9)
         for peer in peers:
             theirs = bench.peer(peer, costs, count)
             excess = theirs.summary["value"] / float(optima[name]["median"]) - 1
-            label = {"spopt": "spopt with HiGHS", "fasterpam": "FasterPAM"}[peer] + f", {excess:.2%} above the optimum" * (excess > 1e-9)
-            versus(f"p-median {name}, {ours.summary['status']}", (stage("solve")(ours), ours), label, (theirs.summary["seconds"], theirs))
+            label = {"spopt": "spopt with HiGHS", "fasterpam": "FasterPAM"}[
+                peer
+            ] + f", {excess:.2%} above the optimum" * (excess > 1e-9)
+            versus(
+                f"p-median {name}, {ours.summary['status']}",
+                (stage("solve")(ours), ours),
+                label,
+                (theirs.summary["seconds"], theirs),
+            )
 
 
 def front(bench: Bench) -> None:
@@ -110,10 +134,19 @@ def front(bench: Bench) -> None:
         metres = np.linalg.norm(at[:points, None] - at[points:], axis=2).round()
         rows = ([number, *costs] for number, costs in enumerate(metres.tolist()))
         costs = instances.write_table(bench.folder / "metres.csv", ["id", *range(sites)], rows)
-        flags = [f"--matrix={costs}", f"--add={count}", "--objective=max,mean", "--algorithm=nsga2", "--evaluations=30000"]
+        flags = [
+            f"--matrix={costs}",
+            f"--add={count}",
+            "--objective=max,mean",
+            "--algorithm=nsga2",
+            "--evaluations=30000",
+        ]
         ours = [firesite("plan", *flags, f"--seed={seed}") for seed in range(5)]
         theirs = [bench.peer("pymoo", costs, count, seed) for seed in range(5)]
-        fronts = [[[plan["values"] for plan in done.summary["front"]] for done in ours], [done.summary["front"] for done in theirs]]
+        fronts = [
+            [[plan["values"] for plan in done.summary["front"]] for done in ours],
+            [done.summary["front"] for done in theirs],
+        ]
         reference = 1.1 * np.vstack([*fronts[0], *fronts[1]]).max(axis=0)
         own, other = (np.mean([instances.hypervolume(found, reference) for found in runs]) for runs in fronts)
         versus(

@@ -250,7 +250,7 @@ def test_a_stored_log_outlives_other_inputs_and_gives_what_its_file_does(town, s
     firesite("runs", "export", store=store, output="again.gpkg", report="b.html")
     assert all(layers.contents("again.gpkg", name) == layers.contents("direct.gpkg", name) for name in LAYERS)
     assert len(layers.read(store, "incident_heat")) == stored["incidents"]["heat"]["cells"]
-    assert Path("b.html").read_text().count("<svg class=\"chart\"") == 7
+    assert Path("b.html").read_text().count('<svg class="chart"') == 7
 
 
 NAMED = {

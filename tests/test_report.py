@@ -84,8 +84,14 @@ def test_choosing_a_point_of_the_front_redraws_the_map_and_the_table(browser, to
 
     def shown():
         marks = browser.find_elements(By.CSS_SELECTOR, "#front-map .open > title")
-        dots = browser.execute_script("return [...document.querySelectorAll('[data-bands]')].map(dot => dot.getAttribute('fill'))")
-        return sorted(mark.get_attribute("textContent") for mark in marks), browser.find_element(By.ID, "front-figures").text, dots
+        dots = browser.execute_script(
+            "return [...document.querySelectorAll('[data-bands]')].map(dot => dot.getAttribute('fill'))"
+        )
+        return (
+            sorted(mark.get_attribute("textContent") for mark in marks),
+            browser.find_element(By.ID, "front-figures").text,
+            dots,
+        )
 
     first = shown()
     browser.find_elements(By.CSS_SELECTOR, ".plot .point")[-1].click()

@@ -62,11 +62,21 @@ CUT = {"south-west": [[(0, 0), (200, 0)], [(300, 0), (500, 0)]]}
         (point(250, 12), CUT),
         # A whole link leaves the junctions at its ends open, and a point on a junction does not.
         (line((500, 0), (1000, 0)), {"south-east": [[(500, 0), (505, 0)]]}),
-        (point(500, 0), {"south-west": [[(0, 0), (490, 0)]], "rung": [[(500, 10), (500, 400)]], "south-east": [[(510, 0), (1000, 0)]]}),
+        (
+            point(500, 0),
+            {
+                "south-west": [[(0, 0), (490, 0)]],
+                "rung": [[(500, 10), (500, 400)]],
+                "south-east": [[(510, 0), (1000, 0)]],
+            },
+        ),
     ],
 )
 def test_a_closure_costs_what_cutting_the_stretch_out_does(ring, closure, by_hand):
-    found, expected = costs(ring, closures=write("closure.gpkg", closure)), costs(ring, roads=roads("cut.gpkg", **by_hand))
+    found, expected = (
+        costs(ring, closures=write("closure.gpkg", closure)),
+        costs(ring, roads=roads("cut.gpkg", **by_hand)),
+    )
     if "south-west" not in by_hand:
         # It is on the closed road, and does not jump to another.
         expected["c"] = None
@@ -79,12 +89,17 @@ def test_a_factor_slows_only_the_part_that_is_covered(ring):
     assert costs(ring, closures=write("plain.gpkg", area), closure_factor=3) == expected
     assert costs(ring, closures=write("own.gpkg", (area, {"factor": 3.0}))) == expected
     assert [(row.road, row.change, row.factor) for row in read("out.gpkg", "what_ifs")] == [("south-west", "slowed", 3)]
-    assert "Write 2 for" in firesite("evaluate", **ring, closures=write("b.gpkg", (area, {"factor": 0.5})), exit_code=2).stderr
+    assert (
+        "Write 2 for"
+        in firesite("evaluate", **ring, closures=write("b.gpkg", (area, {"factor": 0.5})), exit_code=2).stderr
+    )
 
 
 def test_a_closure_that_covers_no_road_is_never_passed_over(ring):
     stray, good = (point(250, 200), {"id": "stray"}), (point(250, 0), {"id": "good"})
-    assert "'stray'" in warnings(result("evaluate", **ring, closures=write("two.gpkg", stray, good)))["unmatched-closure"]
+    assert (
+        "'stray'" in warnings(result("evaluate", **ring, closures=write("two.gpkg", stray, good)))["unmatched-closure"]
+    )
     assert "covers no road" in firesite("evaluate", **ring, closures=write("one.gpkg", stray), exit_code=2).stderr
     assert "by road" in firesite("evaluate", **ring, closures="two.gpkg", cost="euclidean", exit_code=2).stderr
 
@@ -94,7 +109,9 @@ def test_a_new_road_costs_what_drawing_it_in_does_and_the_store_stays_as_it_is(r
     new = write("new.gpkg", (line((4, 100), (300, 150), (800, 400)), {"id": "bypass", "speed": 90.0}))
     before = costs(ring, store=store)
     assert costs({"store": store}, new_roads=new) == same(costs(ring, roads=drawn)) != before
-    summary = result("evaluate", store=store, new_roads=write("far.gpkg", (line((200, 100), (300, 200)), {"id": "far"})))
+    summary = result(
+        "evaluate", store=store, new_roads=write("far.gpkg", (line((200, 100), (300, 200)), {"id": "far"}))
+    )
     assert "'far'" in warnings(summary)["unmatched-closure"] and summary["network_version"] == 1
     assert costs({"store": store}) == before
 
@@ -109,20 +126,26 @@ def test_critical_links_rank_as_closing_each_in_turn(ring):
         assert link.cut_off == sum(weights[name] for name in after if after[name] is None), link.road
         added = sum(weights[name] * (after[name] - before[name]) for name in after if after[name] is not None)
         assert link.added == pytest.approx(added, abs=0.02), link.road
-    assert [(link.cut_off, link.added) for link in links] == sorted(((link.cut_off, link.added) for link in links), reverse=True)
+    assert [(link.cut_off, link.added) for link in links] == sorted(
+        ((link.cut_off, link.added) for link in links), reverse=True
+    )
     assert len(links) >= 5 and [link["road"] for link in ranked["links"]] == [link.road for link in links]
     assert [(station["id"], station["cut_off"]) for station in ranked["stations"]] == [("S", 21)]
 
 
 def osm(*relations):
-    """A grid of 3 by 3 nodes, about 111 m apart, whose streets are one-way east and north. Node 10x + y is at (x, y)."""
+    """A grid of 3 by 3 nodes, whose streets are one-way east and north. Node 1xy is at (x, y)."""
     nodes = [f'<node id="{100 + 10 * x + y}" lon="{x / 1000}" lat="{y / 1000}"/>' for x in range(3) for y in range(3)]
-    pairs = [(10 * x + y, 10 * x + y + step) for x in range(3) for y in range(3) for step in [10] * (x < 2) + [1] * (y < 2)]
+    pairs = [
+        (10 * x + y, 10 * x + y + step) for x in range(3) for y in range(3) for step in [10] * (x < 2) + [1] * (y < 2)
+    ]
     tags = '<tag k="highway" v="residential"/><tag k="oneway" v="yes"/>'
     ways = [f'<way id="{10000 + 100 * a + b}"><nd ref="{100 + a}"/><nd ref="{100 + b}"/>{tags}</way>' for a, b in pairs]
     rules = [
         f'<relation id="{index + 1}">'
-        + "".join(f'<member type="{"way" if ref > 9999 else "node"}" ref="{ref}" role="{role}"/>' for role, ref in members)
+        + "".join(
+            f'<member type="{"way" if ref > 9999 else "node"}" ref="{ref}" role="{role}"/>' for role, ref in members
+        )
         + "".join(f'<tag k="{key}" v="{value}"/>' for key, value in {"type": "restriction", **tags}.items())
         + "</relation>"
         for index, (tags, members) in enumerate(relations)
@@ -130,7 +153,13 @@ def osm(*relations):
     Path("grid.osm").write_text(f'<osm version="0.6">{"".join(nodes + ways + rules)}</osm>')
     Path("s.csv").write_text("id,lon,lat\nS,0.0005,0\n")
     Path("d.csv").write_text("id,lon,lat\nleft,0.001,0.0005\non,0.0015,0\nfar-left,0.002,0.0005\njunction,0.001,0\n")
-    return {"roads": "grid.osm", "stations": "s.csv", "demand": "d.csv", "unreachable": "exclude", "min_component": "0m"}
+    return {
+        "roads": "grid.osm",
+        "stations": "s.csv",
+        "demand": "d.csv",
+        "unreachable": "exclude",
+        "min_component": "0m",
+    }
 
 
 LEFT = [("from", 10010), ("via", 110), ("to", 11011)]
@@ -155,13 +184,19 @@ def test_turn_restrictions_bind_only_on_request(tags, members, unreached, store)
     assert all(free.values()) and obeyed == {name: None if name in unreached else cost for name, cost in free.items()}
     # Cutting the links elsewhere changes nothing.
     Path("slow.csv").write_text('wkt\n"LINESTRING (0.0012 0, 0.0014 0)"\n')
-    assert costs(flags, turn_restrictions="obey", closures="slow.csv", closure_factor=1, input_crs="EPSG:4326") == same(obeyed)
+    assert costs(flags, turn_restrictions="obey", closures="slow.csv", closure_factor=1, input_crs="EPSG:4326") == same(
+        obeyed
+    )
 
 
 def test_broken_restrictions_are_counted_and_skipped():
     rule = {"restriction": "no_left_turn"}
-    flags = osm((rule, LEFT[:2]), (rule, [("from", 10010), ("via", 111), ("to", 11011)]), (rule, [*LEFT[:2], ("to", 99999)]))
-    assert "3 turn restrictions" in warnings(result("evaluate", **flags, turn_restrictions="obey"))["broken-restrictions"]
+    flags = osm(
+        (rule, LEFT[:2]), (rule, [("from", 10010), ("via", 111), ("to", 11011)]), (rule, [*LEFT[:2], ("to", 99999)])
+    )
+    assert (
+        "3 turn restrictions" in warnings(result("evaluate", **flags, turn_restrictions="obey"))["broken-restrictions"]
+    )
     assert all(costs(flags, turn_restrictions="obey").values())
 
 

@@ -36,12 +36,24 @@ impl Sweep {
     }
 
     /// What varies, to a reader.
-pub fn title(&self) -> &str {
- match self.flag.as_str() { "add" => "Stations added", "speed" => "Speed, km/h", "alpha" => "α", "eta" => "η", "spacing" => "Spacing", "floor" => "Floor", "budget" => "Budget", _ => "Target" }
-}
+    pub fn title(&self) -> &str {
+        match self.flag.as_str() {
+            "add" => "Stations added",
+            "speed" => "Speed, km/h",
+            "alpha" => "α",
+            "eta" => "η",
+            "spacing" => "Spacing",
+            "floor" => "Floor",
+            "budget" => "Budget",
+            _ => "Target",
+        }
+    }
 
-pub fn finding(&self) -> String {
-        let at = |number: usize| match (self.flag.as_str(), &self.steps[number - 1].value) { ("add", value) => format!("adding {value}"), (flag, value) => format!("{flag} {value}") };
+    pub fn finding(&self) -> String {
+        let at = |number: usize| match (self.flag.as_str(), &self.steps[number - 1].value) {
+            ("add", value) => format!("adding {value}"),
+            (flag, value) => format!("{flag} {value}"),
+        };
         match self.knee {
             Some(knee) => format!(
                 "Returns fall away after {}: the stations beyond it gain less than the sweep's average. That is the plan shown.",

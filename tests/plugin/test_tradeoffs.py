@@ -16,7 +16,10 @@ def test_sweep_and_compare_take_lists(run, inputs):
     assert len(run("sweep", **inputs, ADD="1-3").summary["sweep"]["steps"]) == 3
     assert run("sweep", **inputs, ADD=1, VARY="speed=25,50").summary["sweep"]["flag"] == "speed"
     compared = run("compare", **inputs, ADD=2, RUNS=2, EVALUATIONS=100, VARY="algorithm=tabu; tenure=1,5")
-    assert [entry["parameters"] for entry in compared.summary["comparison"]["entries"]] == [{"tenure": 1}, {"tenure": 5}]
+    assert [entry["parameters"] for entry in compared.summary["comparison"]["entries"]] == [
+        {"tenure": 1},
+        {"tenure": 5},
+    ]
 
 
 def test_an_alert_is_logged_and_the_results_still_come(run, project, inputs, town, tmp_path):

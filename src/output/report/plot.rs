@@ -25,7 +25,7 @@ impl Axis {
             Unit::Cost => round_up(wanted),
         };
         let low = (low / step).floor() * step;
-Axis { low, high: ((high / step).ceil() * step).max(low + step), step }
+        Axis { low, high: ((high / step).ceil() * step).max(low + step), step }
     }
 
     pub fn place(&self, value: f64) -> f64 {
