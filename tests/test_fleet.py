@@ -163,6 +163,32 @@ def test_responses_on_roads_are_those_that_evaluate_finds(town, sample):
     assert areas["night", "rescue", 240] < areas["night", "engine", 240]
 
 
+def test_need_is_counted_from_the_log_by_type_and_shift(store, town, sample):
+    sample["fleet"] = text("logged.toml", sample["fleet"].read_text().replace("need_field", "# need_field"))
+    summary = result("fleet", incidents=town / "incidents.csv", store=store, **sample)
+    with open(town / "incidents.csv") as file:
+        rows = [row for row in csv.DictReader(file) if row["lon"]]
+    sent = Counter((row["unit"][0], "day" if "07" <= row["call_time"][11:13] < "19" else "night") for row in rows)
+    by_shift = [row for row in summary["response"] if row["shift"]]
+    assert {(row["type"][0].upper(), row["shift"]): row["metrics"]["total_weight"] for row in by_shift} == sent
+    assert result("fleet", store=store, **sample)["objective"] == summary["objective"]
+    sample["fleet"] = text("unnamed.toml", "[vehicles.engine]\ncount = 2")
+    assert "'E1'" in firesite("fleet", store=store, exit_code=2, **sample).stderr
+
+
+def test_a_standard_is_judged_with_each_shifts_own_crews(street):
+    standard = text(
+        "ours.toml", 'name = "Ours"\n[[rule]]\nname = "Crew"\nclock = "travel"\ncrew = 5\nlimit = "5min"\nshare = 0.5\n'
+    )
+    flags = {**street, "standard": standard, "matrix_unit": "1min", "weight_field": "day", "report": "fleet.html"}
+    for crew, shares in [(5, [0.9, 0]), (4, [0, 0])]:
+        summary = result("fleet", fleet=engines(f"count = 1\ntransfer_limit = false\ncrew = {crew}"), **flags)
+        assert [(shift["shift"], shift["rules"][0]["share"]) for shift in summary["standard"]] == list(
+            zip(["day", "night"], shares)
+        )
+        assert ("Ours (day) is met" in Path("fleet.html").read_text()) == (crew == 5)
+
+
 def test_a_store_keeps_the_run_and_gives_back_the_same_files(store, town, sample):
     flags = {**sample, "objective": "importance", "weights": "0,1,0", "today": town / "allocation.csv"}
     first = result("fleet", store=store, output="a.gpkg", report="a.html", **flags)
@@ -176,7 +202,8 @@ def test_a_store_keeps_the_run_and_gives_back_the_same_files(store, town, sample
         assert (
             contents("a.gpkg", layer) == contents("b.gpkg", layer) and len(latest) == len(contents("a.gpkg", layer)) > 0
         )
-    assert Path("a.html").read_text().replace("Fleet study", "Fleet study, run 1") == Path("b.html").read_text()
+    fresh, stored = (Path(page).read_text().split("</h1>")[1].split("Made with")[0] for page in ["a.html", "b.html"])
+    assert fresh == stored and "A move as the shift ends" in stored
     firesite("runs", "delete", 1, store=store)
     assert read(store, "run_deployments") == []
 

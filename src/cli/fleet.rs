@@ -3,10 +3,11 @@
 use super::cost_flags::CostFlags;
 use super::flags::OutputFlags;
 use super::input_flags::InputFlags;
-use super::standard_flags::{StandardFlags, ZoneFlags};
+use super::standard_flags::ZoneFlags;
 use super::values::{duration, one_of, whole};
 use crate::error::Result;
 use crate::pipeline::fleet::{FleetObjective, FleetOptions, PlanRun, WeightList, fleet};
+use crate::pipeline::standard::StandardOptions;
 use crate::pipeline::{Analysis, Goal, Outcome, ServiceOptions, Source, StoreOptions};
 use crate::progress::Journal;
 use crate::units::Limit;
@@ -45,6 +46,15 @@ pub struct Arguments {
     /// The stations' field that holds that time, in seconds
     #[arg(long, value_name = "FIELD")]
     turnout_field: Option<String>,
+    /// Judge each shift, with the crews of its vehicles, by nfpa-1710, nfpa-1720, iso, agbf, or a TOML file
+    #[arg(long, value_name = "NAME|FILE")]
+    standard: Option<String>,
+    /// For the standard: the time from a call to the alert [default: its own, else 60s]
+    #[arg(long, value_name = "TIME", value_parser = duration)]
+    call_handling: Option<f64>,
+    /// For the standard: what one unit of a --matrix is, such as 1s
+    #[arg(long, value_name = "LIMIT")]
+    matrix_unit: Option<Limit>,
     /// The most time to search for, for each set of weights
     #[arg(long, default_value = "120", value_name = "SECONDS", value_parser = duration)]
     time_limit: f64,
@@ -56,8 +66,6 @@ pub struct Arguments {
     #[command(flatten)]
     zones: ZoneFlags,
     #[command(flatten)]
-    standard: StandardFlags,
-    #[command(flatten)]
     inputs: InputFlags,
     #[command(flatten)]
     costs: CostFlags,
@@ -66,6 +74,7 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(self, store: &StoreOptions, journal: &Journal) -> Result<Outcome> {
         let Arguments { objective, weights, today, plan, capacity, station_matrix, time_limit, .. } = self;
+        let Arguments { standard, call_handling, matrix_unit, .. } = self;
         let analysis = Analysis {
             goal: Goal { within: self.within, ..Goal::default() },
             service: ServiceOptions {
@@ -76,7 +85,7 @@ impl Arguments {
             outputs: self.outputs.into(),
             credit: self.credit,
             zones: self.zones.into(),
-            standard: self.standard.into(),
+            standard: StandardOptions { standard, call_handling, matrix_unit, ..StandardOptions::default() },
             inputs: self.inputs.into(),
             costs: self.costs.into(),
         };

@@ -1,10 +1,13 @@
 //! Integer programs on HiGHS, and their relaxations, which take further rows without starting again.
 
-use highs::{Col, HighsModelStatus, HighsSolutionStatus, Model, RowProblem, Sense};
+use highs::{Col, HighsModelStatus, Model, RowProblem, Sense};
 use std::time::Instant;
 
 /// A solution is optimal once none can be this much better. Callers scale their costs to suit.
 pub const GAP: f64 = 1e-6;
+
+/// HiGHS's code for a feasible solution. The crate's own reading of that code panics after a run that never started.
+const HAS_SOLUTION: i64 = 2;
 
 /// Variables, each at most once, with their coefficients; and the range of their sum.
 #[derive(Clone)]
@@ -114,7 +117,7 @@ impl Program {
         });
         match solved {
             Some(solved) if solved.status() == HighsModelStatus::Infeasible => Answer::Infeasible,
-            Some(solved) if solved.primal_solution_status() == HighsSolutionStatus::Feasible => Answer::Found {
+            Some(solved) if solved.int_info_value(c"primal_solution_status") == Ok(HAS_SOLUTION) => Answer::Found {
                 values: solved.get_solution().columns().to_vec(),
                 bound: solved.double_info_value(c"mip_dual_bound").unwrap_or(f64::NEG_INFINITY),
                 is_proven: solved.status() == HighsModelStatus::Optimal,

@@ -1,7 +1,7 @@
 """`firesite fleet`"""
 
 from ..parameters.kinds import LINES, POINTS, POLYGONS, Choice, Count, File, Layer, Number, Several, Text, advanced
-from ..parameters.shared import COSTS, INPUTS, KEEPING, PLACES, ROADS, SERVICE, ZONES
+from ..parameters.shared import COSTS, INPUTS, KEEPING, PLACES, ROADS, SERVICE, STANDARD, ZONES
 from ..results.figures import Figure
 from ..results.layers import Result
 from .base import Command
@@ -27,6 +27,7 @@ DETAILS = advanced(
     File("station-matrix", "Costs between stations, beside a cost matrix", formats="CSV (*.csv)"),
     Number("time-limit", "Most seconds to search for, for each set of weights (default 120)"),
     *[row for row in SERVICE if row.flag.startswith("turnout")],
+    *[row for row in STANDARD if row.flag in ("standard", "call-handling", "matrix-unit")],
 )
 # fmt: on
 

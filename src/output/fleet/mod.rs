@@ -6,6 +6,7 @@ pub mod text;
 pub use layers::{COVERAGE, DEPLOYMENTS, LAYERS, RESPONSE, TRANSFERS};
 
 use super::record::{Head, Record};
+use super::standard::Compliance;
 use super::summary::{Extent, Status};
 use super::{report, styles};
 use crate::assess::Metrics;
@@ -52,6 +53,15 @@ pub struct Allocation {
     pub transfer_cost: Option<f64>,
     /// Where it differs from the first allocation.
     pub changes: Vec<Change>,
+    /// One for each shift, where a standard is named.
+    pub standard: Vec<ShiftCompliance>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct ShiftCompliance {
+    pub shift: String,
+    #[serde(flatten)]
+    pub compliance: Compliance,
 }
 
 /// Where vehicles stand, and what that achieves.

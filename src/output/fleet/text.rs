@@ -1,7 +1,8 @@
 //! A fleet's results in words and tables, for the terminal and the report. A table's first row is its heading.
 
-use super::{Allocation, FleetSummary, Standing};
+use super::{Allocation, FleetSummary, ShiftCompliance, Standing};
 use crate::assess::Metrics;
+use crate::output::standard::Compliance;
 use crate::output::summary::Status;
 use crate::output::text::{columns, percent_up};
 use crate::text::{count, grouped, percent};
@@ -52,6 +53,9 @@ pub fn finding(summary: &FleetSummary) -> Vec<String> {
     sentences.extend(score(&allocation.standing).map(|score| {
         format!("The importance, which is a score and not a time, is {score}{}.", against(today.and_then(self::score)))
     }));
+    if summary.objective_name != "response" {
+        sentences.push("It can favour slower responses; --objective response finds the quickest.".into());
+    }
     let travel =
         allocation.transfer_cost.map(|travel| format!(", with {} of travel in all", summary.unit.show(travel)));
     sentences.extend((summary.shifts.len() > 1).then(|| match moves(allocation) {
@@ -175,6 +179,22 @@ pub fn breaches(summary: &FleetSummary) -> Vec<String> {
     lines.collect()
 }
 
+/// The verdict on each shift, under a name that says which; or one for all, where they are alike.
+pub fn standards(summary: &FleetSummary) -> Vec<Compliance> {
+    let all = &summary.allocation.standard;
+    let shares = |it: &ShiftCompliance| {
+        it.compliance.rules.iter().map(|rule| [rule.share, rule.baseline_share]).collect::<Vec<_>>()
+    };
+    if all.iter().all(|it| shares(it) == shares(&all[0])) {
+        return all.iter().take(1).map(|it| it.compliance.clone()).collect();
+    }
+    let named = all.iter().map(|ShiftCompliance { shift, compliance }| Compliance {
+        name: format!("{} ({shift})", compliance.name),
+        ..compliance.clone()
+    });
+    named.collect()
+}
+
 pub fn describe(summary: &FleetSummary) -> String {
     let mut text = format!("{}. {}\n{}\n\n", headline(summary), verdict(summary), finding(summary).join("\n"));
     let tables = [
@@ -190,6 +210,7 @@ pub fn describe(summary: &FleetSummary) -> String {
             rows => format!("The {rows} {noun} are listed by --report and --json.\n\n"),
         };
     }
+    text.extend(standards(summary).iter().map(Compliance::describe));
     text.extend(breaches(summary).into_iter().map(|line| line + "\n"));
     text
 }

@@ -1,8 +1,8 @@
 //! The report of a fleet.
 
 use super::map::{roads, scale};
-use super::page;
 use super::paths::View;
+use super::{page, standard};
 use crate::error::Result;
 use crate::ground::LonLat;
 use crate::layer::{Layer, Row, Schema};
@@ -24,9 +24,10 @@ pub fn report(summary: &FleetSummary, layers: &[Layer], network: Option<&Network
         "scenarios": text::scenarios(summary),
         "changes": text::changes(summary),
         "breaches": text::breaches(summary),
+        "standards": text::standards(summary).iter().map(standard::verdict).collect::<Vec<_>>(),
         "maps": maps(summary, layers, network),
     });
-    page(summary, &[("fleet", include_str!("fleet.html"))], context)
+    page(summary, &[("fleet", include_str!("fleet.html")), ("standard", include_str!("standard.html"))], context)
 }
 
 fn rows<'a>(layers: &'a [Layer], schema: &'static Schema) -> impl Iterator<Item = Row<'a>> {

@@ -127,6 +127,7 @@ fn allocation(
         transfers,
         transfer_cost: question.has_moves.then_some(travel),
         changes: Vec::new(),
+        standard: Vec::new(),
     })
 }
 

@@ -5,9 +5,10 @@ mod drawing;
 mod need;
 mod obstacles;
 mod options;
-mod outlines;
 mod question;
 mod sites;
+mod standard;
+mod tally;
 mod today;
 
 pub use options::{FleetObjective, FleetOptions, PlanRun, WeightList};
@@ -16,6 +17,7 @@ use super::Outcome;
 use super::given::Others;
 use super::options::{Analysis, Inputs, StoreOptions};
 use super::publish::check_outputs;
+use super::scene::Scene;
 use super::stage::with_scene;
 use crate::error::{Caution, Result};
 use crate::fleet::{self, Objective, Problem, Solution};
@@ -23,6 +25,7 @@ use crate::input::fleet::read_fleet;
 use crate::output::fleet::LAYERS;
 use crate::progress::{Journal, Stage};
 use question::Question;
+use std::iter::once;
 use std::time::Duration;
 
 pub fn fleet(options: &FleetOptions, store: &StoreOptions, journal: &Journal) -> Result<Outcome> {
@@ -35,9 +38,11 @@ pub fn fleet(options: &FleetOptions, store: &StoreOptions, journal: &Journal) ->
     let analysis = Analysis { inputs, ..options.analysis.clone() };
     let others =
         if planned.is_some() && analysis.costs.matrix.is_some() { Others::Candidates } else { Others::Only(None) };
-    with_scene(&analysis, others, store.open()?, journal, |mut scene, backstage| {
+    with_scene(&analysis, others, store.open()?, journal, |mut scene, mut backstage| {
         let open = sites::open(planned.as_deref(), &mut scene, backstage.loaded, journal)?;
-        let mut question = Question::new(options, &file, &scene, open, backstage.loaded, journal)?;
+        let assessor = scene.analysis.standard.assessor(&scene, journal)?;
+        let log = tally::log(&file, scene.analysis, &mut backstage, journal)?;
+        let mut question = Question::new(options, &file, &scene, open, log.as_deref(), journal)?;
         question.defaults.extend(options.default_weights());
         journal.enter(Stage::Solve);
         let solutions =
@@ -45,6 +50,12 @@ pub fn fleet(options: &FleetOptions, store: &StoreOptions, journal: &Journal) ->
         let solutions = solutions.collect::<Result<Vec<_>>>()?;
         journal.enter(Stage::Assess);
         let mut summary = conclude::summary(options, &scene, &question, &objectives, &solutions, journal)?;
+        if let Some(assessor) = &assessor {
+            for (allocation, solution) in once(&mut summary.allocation).chain(&mut summary.alternatives).zip(&solutions)
+            {
+                allocation.standard = standard::judge(assessor, &question, &solution.deployments, journal);
+            }
+        }
         let with_layers = backstage.store.is_some() || !analysis.outputs.is_empty();
         let layers = with_layers.then(|| drawing::layers(&scene, &question, &solutions[0], &summary));
         backstage.publish(&mut summary, &layers.unwrap_or_default(), options, journal)
@@ -55,7 +66,7 @@ fn solve(
     problem: &Problem,
     objective: Objective,
     options: &FleetOptions,
-    scene: &super::scene::Scene,
+    scene: &Scene,
     journal: &Journal,
 ) -> Result<Solution> {
     let limit = Duration::from_secs_f64(options.time_limit);

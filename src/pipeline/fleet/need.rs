@@ -1,19 +1,27 @@
 //! Each place's density, and its need for each type of vehicle on each shift.
 
-use super::outlines::Outlines;
+use super::tally;
+use crate::demand::area;
+use crate::demand::log::Log;
 use crate::error::{Caution, Code, Error, Result};
-use crate::input::Fields;
 use crate::input::fleet::FleetFile;
-use crate::pipeline::load::Loaded;
+use crate::input::{Fields, PlaceOptions, read_places};
+use crate::model::Places;
+use crate::pipeline::load::place_options;
+use crate::pipeline::options::Analysis;
 use crate::pipeline::scene::Scene;
 use crate::progress::Journal;
 use crate::text::{count, some_of};
+use std::borrow::Cow;
+
+/// No polygon counts as fewer square metres. The outlines of smaller ones are not kept, and a sliver would set the scale.
+const LEAST_AREA: f64 = 2500.0;
 
 /// Where the figures come from.
 pub struct Sources<'a> {
     pub file: &'a FleetFile,
     pub scene: &'a Scene<'a>,
-    pub loaded: &'a Loaded,
+    pub log: Option<&'a Log>,
     pub journal: &'a Journal<'a>,
 }
 
@@ -37,48 +45,51 @@ impl Sources<'_> {
         Ok(cells.into_iter().map(Option::unwrap_or_default).collect())
     }
 
-    fn outlines(&self) -> Result<Option<Outlines>> {
-        Outlines::read(&self.loaded.recipe.inputs, &self.scene.study.demand, self.journal)
+    /// The demand with its polygons, which a study on a matrix does not keep.
+    fn outlined(&self) -> Result<Cow<'_, Places>> {
+        let (Analysis { inputs, costs, .. }, demand) = (self.scene.analysis, &self.scene.study.demand);
+        let is_mapped = demand.rows.iter().any(|place| place.at.is_some());
+        let Some(source) = inputs.demand.as_ref().filter(|_| costs.matrix.is_some() && is_mapped) else {
+            return Ok(Cow::Borrowed(demand));
+        };
+        let options = place_options(inputs, "--demand-id-field", &inputs.demand_id_field, "");
+        let options = PlaceOptions { with_outlines: true, matched_on_id: true, ..options };
+        read_places("--demand", source, options, self.journal).map(Cow::Owned)
     }
 
     pub fn density(&self, defaults: &mut Vec<String>) -> Result<Vec<f64>> {
         if let Some(name) = &self.file.density_field {
             return self.field("density_field", name);
         }
-        let (places, weight) = (&self.scene.study.demand.rows, &self.scene.study.weight_name);
-        let is_weighed = self.loaded.recipe.inputs.weight_field.is_some();
-        let outlines = if is_weighed { self.outlines() } else { Ok(None) };
-        let remedy = |error: Error| Error {
-            remedy: error.remedy + " The density needs its polygons, or a density_field.",
-            ..error
-        };
-        let Some(outlines) = outlines.map_err(remedy)? else {
+        let (places, weight) = (self.outlined()?, &self.scene.study.weight_name);
+        let is_even = self.scene.weights.iter().all(|&weight| weight == 1.0);
+        if is_even || places.rows.iter().all(|place| place.outline.is_none()) {
             defaults.push(format!("a point's density is its weight ({weight}), as the fleet has no density_field."));
             return Ok(self.scene.weights.clone());
-        };
-        let sizes: Vec<Option<f64>> = places.iter().map(|place| outlines.size_at(place.at?)).collect();
-        let lacking = some_of(
-            places.iter().zip(&sizes).filter(|(at, size)| at.weight > 0.0 && size.is_none()).map(|at| &at.0.id),
-        );
-        if !lacking.is_empty() {
-            let cause = format!("the density is taken from the demand's polygons, but {lacking} have no area");
-            return Err(Error::new(Code::BadValue, cause, "Mend them, or name a density_field in the fleet file."));
         }
-        defaults.push(format!("density is {weight} over each polygon's area, as the fleet has no density_field."));
-        Ok(places.iter().zip(sizes).map(|(place, size)| size.map_or(0.0, |size| place.weight / size)).collect())
+        defaults.push(format!(
+            "density is the weight ({weight}) over each polygon's area, as the fleet has no density_field."
+        ));
+        let sizes = places.rows.iter().map(|place| place.outline.as_ref().map_or(0.0, |polygons| area(polygons).0));
+        Ok(self.scene.weights.iter().zip(sizes).map(|(weight, size)| weight / size.max(LEAST_AREA)).collect())
     }
 
     /// By shift, type and place.
     pub fn need(&self, defaults: &mut Vec<String>) -> Result<Vec<Vec<Vec<f64>>>> {
         let (file, weights) = (self.file, &self.scene.weights);
-        let need = match &file.need_field {
-            Some(pattern) => {
+        let need = match (&file.need_field, self.log) {
+            (Some(pattern), _) => {
                 let of_shift = |shift| {
                     (0..file.types.len()).map(move |kind| self.field("need_field", &file.field(pattern, shift, kind)))
                 };
                 (0..file.shifts.len()).map(|shift| of_shift(shift).collect()).collect::<Result<_>>()?
             }
-            None => {
+            (None, Some(log)) => {
+                defaults.push(format!("the need is counted from {}, as the fleet has no need_field.", log.label));
+                defaults.extend_from_slice(&log.assumed);
+                tally::need(log, file, &self.scene.study, &*self.outlined()?, self.journal)?
+            }
+            (None, None) => {
                 let weight = &self.scene.study.weight_name;
                 defaults.push(format!(
                     "the need for every type is the weight ({weight}), with no need_field or --incidents."

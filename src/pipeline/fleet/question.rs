@@ -3,11 +3,11 @@
 use super::need::Sources;
 use super::options::{FleetObjective, FleetOptions};
 use super::{sites, today};
+use crate::demand::log::Log;
 use crate::error::{Caution, Code, Error, Result};
 use crate::fleet::{Deployment, Problem, Station, Trip, Vehicle, derived_reach};
 use crate::input::fleet::{FleetFile, Span, VehicleType};
 use crate::memory;
-use crate::pipeline::load::Loaded;
 use crate::pipeline::scene::Scene;
 use crate::progress::{Journal, Stage};
 use crate::text::{count, some_of};
@@ -32,19 +32,22 @@ impl<'a> Question<'a> {
         file: &'a FleetFile,
         scene: &Scene,
         open: Vec<usize>,
-        loaded: &Loaded,
+        log: Option<&Log>,
         journal: &Journal,
     ) -> Result<Self> {
         let study = &scene.study;
         let mut defaults = Vec::new();
         let is_scored = options.objective == FleetObjective::Importance || !options.weights.is_empty();
-        let sources = Sources { file, scene, loaded, journal };
+        let sources = Sources { file, scene, log, journal };
         let need = sources.need(&mut defaults)?;
         let density = if is_scored { sources.density(&mut defaults)? } else { vec![0.0; scene.weights.len()] };
         // What the scene says of loads has no bearing on vehicles, nor what it says of weights where none is used.
-        let uses_weights = defaults.iter().any(|default| default.contains("weight"));
+        let uses_weights = scene.analysis.standard.standard.is_some()
+            || (file.need_field.is_none() && log.is_none())
+            || (file.density_field.is_none() && is_scored);
         let bears = |default: &&String| {
-            !default.contains("--capacity-field") && (uses_weights || !default.contains("--weight-field"))
+            let is_of_weights = default.contains("--weight-field") || default.contains("--blend");
+            !default.contains("--capacity-field") && (uses_weights || !is_of_weights)
         };
         defaults.splice(..0, study.defaults.iter().filter(bears).cloned());
         let today = today::deployments(options, file, &study.stations, journal)?;

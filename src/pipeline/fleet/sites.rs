@@ -38,7 +38,10 @@ pub fn of_plan(PlanRun(id): PlanRun, store: &StoreOptions) -> Result<Vec<Site>> 
     })?;
     let sites = runs::parse::<Summary>(&run)?.plan.sites;
     // A neighbour's stations respond, but the vehicles are not theirs.
-    Ok(sites.into_iter().filter(|site| site.status != SiteStatus::Closed && !site.mutual_aid).collect())
+    let own: Vec<Site> =
+        sites.into_iter().filter(|site| site.status != SiteStatus::Closed && !site.mutual_aid).collect();
+    let none = || Error::new(Code::MissingInput, "--plan has only a neighbour's stations", "Name another run.");
+    Some(own).filter(|own| !own.is_empty()).ok_or_else(none)
 }
 
 /// The numbers of the sites that get vehicles, rising. A plan's new sites become the scene's candidates.

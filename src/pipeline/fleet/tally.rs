@@ -1,0 +1,176 @@
+//! Need as the New York study counts it: the units of each type that were sent to each place, on each shift.
+
+use crate::demand::log::{Incident, Log, civil};
+use crate::error::{Caution, Code, Error, Result};
+use crate::ground::LonLat;
+use crate::input::fleet::FleetFile;
+use crate::input::incidents::read_log;
+use crate::model::Places;
+use crate::pipeline::load::{stored_log, warn_of_log};
+use crate::pipeline::options::Analysis;
+use crate::pipeline::stage::Backstage;
+use crate::pipeline::study::Study;
+use crate::pipeline::weights::{NEAR_INCIDENT, features_at};
+use crate::progress::Journal;
+use crate::text::{count, some_of};
+use crate::units::Unit;
+use jiff::SignedDuration;
+use jiff::civil::{Time, time};
+use regex::{RegexSet, RegexSetBuilder};
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+
+/// When the first shift starts, where the fleet file does not say.
+const FIRST_START: Time = time(8, 0, 0, 0);
+
+/// The log that is named, or else the store's; None where the need comes from fields.
+pub fn log<'a>(
+    file: &FleetFile,
+    Analysis { inputs, costs, .. }: &Analysis,
+    backstage: &mut Backstage<'a>,
+    journal: &Journal,
+) -> Result<Option<Cow<'a, Log>>> {
+    if file.need_field.is_some() {
+        if inputs.incidents.is_some() && !inputs.weighs_incidents() {
+            let message = "The need comes from the fleet's need_field. Take that out to count it from --incidents.";
+            journal.warn(Caution::DoubtfulFleet, message);
+        }
+        return Ok(None);
+    } else if let Some(log) = &backstage.loaded.dataset.incidents {
+        return Ok(Some(Cow::Borrowed(log)));
+    } else if let Some(source) = &inputs.incidents {
+        return Ok(Some(Cow::Owned(read_log(source, &inputs.log_fields, None, inputs.input_crs.as_deref(), journal)?)));
+    }
+    let Some(store) = backstage.store.as_mut().filter(|_| costs.matrix.is_none()) else { return Ok(None) };
+    let latest = store.read()?.map(|mut view| view.version(None)).transpose()?.flatten();
+    Ok(latest.map(|version| stored_log(store, version.number)).transpose()?.flatten().map(Cow::Owned))
+}
+
+/// By shift, type and place. `places` are the study's demand, with its polygons.
+pub fn need(
+    log: &Log,
+    file: &FleetFile,
+    study: &Study,
+    places: &Places,
+    journal: &Journal,
+) -> Result<Vec<Vec<Vec<f64>>>> {
+    warn_of_log(log, journal);
+    let (starts, kinds) = (starts(file, journal), kinds_of_units(log, file, journal)?);
+    let mut need = vec![vec![vec![0.0; places.rows.len()]; file.types.len()]; starts.len()];
+    for (incident, place) in placed(log, study, places, journal)? {
+        // An incident with no time of day counts for a part on every shift.
+        let shifts = match incident.called.filter(|called| called.is_timed) {
+            Some(called) => vec![shift_at(&starts, civil(called.wall()).time())],
+            None => (0..starts.len()).collect(),
+        };
+        let sent: Vec<usize> = match &kinds {
+            Some(kinds) => incident.spells.iter().filter_map(|spell| *kinds.get(&*spell.unit)?).collect(),
+            None => (0..file.types.len()).collect(),
+        };
+        for kind in sent {
+            shifts.iter().for_each(|&shift| need[shift][kind][place] += 1.0 / shifts.len() as f64);
+        }
+    }
+    Ok(need)
+}
+
+/// The shift that started last.
+fn shift_at(starts: &[Time], at: Time) -> usize {
+    let since = |&shift: &usize| at.duration_since(starts[shift]).as_secs().rem_euclid(86_400);
+    (0..starts.len()).min_by_key(since).unwrap_or(0)
+}
+
+fn starts(file: &FleetFile, journal: &Journal) -> Vec<Time> {
+    if !file.shift_starts.is_empty() {
+        return file.shift_starts.clone();
+    }
+    let shifts = file.shifts.len() as i64;
+    let starts: Vec<Time> =
+        (0..shifts).map(|shift| FIRST_START + SignedDuration::from_mins(shift * 1440 / shifts)).collect();
+    if shifts > 1 {
+        let times = some_of(starts.iter().map(|start| start.strftime("%H:%M").to_string()));
+        journal.warn(
+            Caution::DoubtfulFleet,
+            format!("The shifts were taken to start at {times}. Set shift_starts in the fleet file."),
+        );
+    }
+    starts
+}
+
+/// The incidents that have a place in the study, each with its demand point.
+fn placed<'a>(log: &'a Log, study: &Study, places: &Places, journal: &Journal) -> Result<Vec<(&'a Incident, usize)>> {
+    if places.rows.iter().any(|place| place.at.is_none()) {
+        let remedy = "Give a --demand in which every row has a position, or name a need_field in the fleet file.";
+        return Err(Error::new(
+            Code::MissingInput,
+            "incidents cannot be counted into demand that has no positions",
+            remedy,
+        ));
+    }
+    let located = log.incidents.iter().filter_map(|incident| Some((incident, incident.at?)));
+    let (incidents, points): (Vec<&Incident>, Vec<LonLat>) = located.unzip();
+    let rows = features_at(places, &points, NEAR_INCIDENT);
+    let placed = incidents.into_iter().zip(rows).filter(|(incident, _)| study.is_inside(incident.at));
+    let placed: Vec<_> = placed.filter_map(|(incident, row)| Some((incident, row?))).collect();
+    if placed.is_empty() {
+        return Err(Error::no_overlap(format!("{} has no incident with a place near the demand", log.label)));
+    } else if placed.len() < points.len() {
+        let (lost, near) = (count(points.len() - placed.len(), "incident"), Unit::Metres.show(NEAR_INCIDENT));
+        let message = format!("The need leaves out {lost} outside the boundary or over {near} from any demand point.");
+        journal.warn(Caution::UnusableRecords, message);
+    }
+    Ok(placed)
+}
+
+/// The names that a type's units have in a log: those of its `units`, or else its own.
+fn names_of(patterns: &[String]) -> Result<RegexSet> {
+    let expressions =
+        patterns.iter().map(|pattern| format!("^{}$", regex::escape(pattern.trim()).replace(r"\*", ".*")));
+    RegexSetBuilder::new(expressions).case_insensitive(true).build().map_err(Error::internal)
+}
+
+/// The type of each unit in the log, if it is of one; None where the log names no units.
+fn kinds_of_units<'a>(
+    log: &'a Log,
+    file: &FleetFile,
+    journal: &Journal,
+) -> Result<Option<BTreeMap<&'a str, Option<usize>>>> {
+    let mut uses = BTreeMap::<&str, usize>::new();
+    log.incidents
+        .iter()
+        .flat_map(|incident| &incident.spells)
+        .for_each(|spell| *uses.entry(&spell.unit).or_default() += 1);
+    if uses.keys().all(|unit| unit.is_empty()) {
+        let message = "The log names no units, so each incident counts once for every type. --incident-unit-field names their column.";
+        journal.warn(Caution::DoubtfulFleet, message);
+        return Ok(None);
+    }
+    let patterns = file
+        .types
+        .iter()
+        .map(|kind| if kind.units.is_empty() { std::slice::from_ref(&kind.name) } else { &kind.units });
+    let names = patterns.map(names_of).collect::<Result<Vec<_>>>()?;
+    let mut kinds = BTreeMap::new();
+    for &unit in uses.keys() {
+        let fitting: Vec<usize> = (0..names.len()).filter(|&kind| names[kind].is_match(unit)).collect();
+        if fitting.len() > 1 {
+            let types = some_of(fitting.iter().map(|&kind| &file.types[kind].name));
+            let cause = format!("{}: the log's unit '{unit}' fits the `units` of each of {types}", file.label);
+            return Err(Error::new(Code::BadConfig, cause, "Narrow them, so that a unit is of one type."));
+        }
+        kinds.insert(unit, fitting.first().copied());
+    }
+    let mut others: Vec<(&str, usize)> =
+        uses.iter().filter(|used| kinds[used.0].is_none()).map(|used| (*used.0, *used.1)).collect();
+    others.sort_by_key(|used| std::cmp::Reverse(used.1));
+    let (rows, listed) = (others.iter().map(|used| used.1).sum(), some_of(others.iter().map(|used| used.0)));
+    if others.len() == uses.len() {
+        let cause = format!("no unit of {} is of any of the fleet's types; its units are {listed}", log.label);
+        return Err(Error::new(Code::IdMismatch, cause, r#"Give each type its names in the log, as in units = "E*"."#));
+    } else if rows > 0 {
+        let message =
+            format!("The need leaves out {} of units that are of no type of the fleet: {listed}.", count(rows, "row"));
+        journal.warn(Caution::UnmatchedIds, message);
+    }
+    Ok(Some(kinds))
+}
