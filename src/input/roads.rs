@@ -113,13 +113,14 @@ fn lines_of(geometry: Option<geo::Geometry>, reprojection: &Reprojection, id: &s
 }
 
 pub fn read_roads(
+    flag: &str,
     source: &Source,
     options: &RoadFields,
     input_crs: Option<&str>,
     journal: &Journal,
 ) -> Result<Vec<Road>> {
     options.check()?;
-    let mut vector = Vector::read("--roads", source, |field| options.wants(field), journal)?;
+    let mut vector = Vector::read(flag, source, |field| options.wants(field), journal)?;
     let records = std::mem::take(&mut vector.records);
     let Columns { id, name, class, oneway, speed, times, levels } = options.find(&vector)?;
     let (label, reprojection) = (&vector.label, vector.reprojection(input_crs)?);

@@ -361,7 +361,7 @@ fn read_network(source: &Source, named: &Inputs, dataset: &mut Dataset, journal:
             "Use --speed-field and --oneway-field.",
         ));
     } else {
-        input::read_roads(source, fields, named.input_crs.as_deref(), journal)?
+        input::read_roads("--roads", source, fields, named.input_crs.as_deref(), journal)?
     };
     journal.enter(Stage::Network);
     let network = Network { restrictions, ..Network::build(&roads, joining(&named.road_options)) };

@@ -73,7 +73,7 @@ impl WhatIf {
             speed_unit: usual.speed_unit,
             ..RoadFields::default()
         };
-        let mut roads = read_roads(source, &fields, inputs.input_crs.as_deref(), journal)?;
+        let mut roads = read_roads("--new-roads", source, &fields, inputs.input_crs.as_deref(), journal)?;
         roads.iter_mut().for_each(|road| road.class = NEW.into());
         journal.enter(Stage::Network);
         let snapper = Snapper::new(old, SnapRules { min_component: 0.0, ignore_oneway: true });
