@@ -27,7 +27,7 @@ TEN_YEARS = 3652 * 86_400
 def run(*arguments: str) -> tuple[str, float, float, float]:
     """The output, the seconds, the CPU seconds and the peak megabytes."""
     started = time.perf_counter()
-    child = subprocess.Popen([PROGRAM, *arguments, "--progress=none"], stdout=subprocess.PIPE, text=True)
+    child = subprocess.Popen([PROGRAM, *arguments], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True)
     assert child.stdout is not None
     output = child.stdout.read()
     _, status, usage = os.wait4(child.pid, 0)

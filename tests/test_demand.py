@@ -147,3 +147,22 @@ def test_cambridges_people_survive_gridding(data, size, shape):
         cell_shape=shape,
     )
     assert summary["plan"]["metrics"]["total_weight"] == pytest.approx(95_802, rel=1e-9)
+
+
+def test_most_of_cambridge_has_the_first_due_of_its_real_engine_district(data):
+    city = data / "cambridge"
+    _, blocks = demand(
+        roads=city / "TRANS_Centerlines.geojson",
+        oneway_field="Direction",
+        stations=city / "PUBLICSAFETY_FireStations.geojson",
+        demand=city / "DEMOGRAPHICS_Blocks1990.geojson",
+        weight_field="POP100",
+    )
+    districts = layers.read(city / "PUBLICSAFETY_FireEngineDistricts.geojson", "PUBLICSAFETY_FireEngineDistricts")
+
+    def engine(place):
+        return min(districts, key=lambda district: district.geometry.Distance(place.geometry)).ENGINE
+
+    engines = {station.id: engine(station) for station in layers.read("out.gpkg", "stations")}
+    agreeing = sum(block.weight for block in blocks if engines[block.station] == engine(block))
+    assert agreeing / 95_802 == pytest.approx(0.867, abs=0.005)

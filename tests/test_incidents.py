@@ -226,6 +226,7 @@ def test_ambiguous_dates_are_asked_about():
         ("call_time,b\nMontag,2", {}, "--time-format"),
         ("call_time,response\n2024-01-01,45", {}, "--duration-unit"),
         ("call_time,arrival\n2024-01-01 10:00,1704103500", {}, "--time-zone"),
+        ("incident,lon,lat\nFire,15,45\nFire,15,45.1", {}, "--incident-id-field"),
         ("x,y\n500000,5000000", {}, "--input-crs"),
         ("lon,lat\n37.7,-122.4", {}, "swapped"),
         ("lon,lat\n45.15,15", {"roads": "roads.gpkg", "stations": "stations.gpkg"}, "does not overlap the roads"),
@@ -253,6 +254,7 @@ def test_a_stored_log_outlives_other_inputs_and_gives_what_its_file_does(town, s
     assert Path("b.html").read_text().count('<svg class="chart"') == 7
 
 
+ACTIVE = "FACILITY_N LIKE 'FIRE STATION #%' AND FACILITY_N NOT LIKE '%INACTIVE%'"
 NAMED = {
     "incident_id_field": "Incident Number",
     "call_time_field": "Received DtTm",
@@ -270,7 +272,7 @@ def test_san_franciscos_log_gives_its_known_figures_and_a_better_model(data, fla
         roads=city / "MTA_DPT_SpeedLimits.shp",
         speed_field="speedlimit",
         speed_unit="mph",
-        stations=f"{city}/SF_FireStations.shp|subset=FACILITY_N LIKE 'FIRE STATION #%' AND FACILITY_N NOT LIKE '%INACTIVE%'",
+        stations=f"{city}/SF_FireStations.shp|subset={ACTIVE}",
         **flags,
     )
     found, errors = summary["incidents"], summary["calibration"]["held_out"]

@@ -182,7 +182,10 @@ impl Ground<'_> {
             return Err("the turnout is not known (--turnout or --turnout-field)".into());
         }
         let arrivals = self.reach.arrivals(Measure::Time(Clock::Dispatch), &sites, 1)?;
-        Ok((0..self.weights.len()).map(|point| self.reach.turnout(arrivals.at(point).first()?.site as usize)).collect())
+        // That no station reaches a point is for the other rules to find. Here it fares as with the slowest.
+        let slowest = sites.iter().filter_map(|&site| self.reach.turnout(site)).reduce(f64::max);
+        let first = |point| arrivals.at(point).first().map_or(slowest, |first| self.reach.turnout(first.site as usize));
+        Ok((0..self.weights.len()).map(first).collect())
     }
 
     pub fn judge(&self, standard: &Standard, forces: &[Force]) -> Judgement {

@@ -98,6 +98,13 @@ pub enum Flaw {
 }
 
 impl Flaw {
+    /// How many of some incidents have each flaw that any has.
+    pub fn tally<'a>(incidents: impl Iterator<Item = &'a Incident>) -> BTreeMap<Flaw, usize> {
+        let mut tally = BTreeMap::new();
+        incidents.flat_map(|incident| &incident.flaws).for_each(|&flaw| *tally.entry(flaw).or_default() += 1);
+        tally
+    }
+
     /// It follows "12 with".
     pub fn meaning(self) -> &'static str {
         match self {
@@ -168,12 +175,7 @@ pub struct Log {
 impl Log {
     /// How many incidents have each flaw.
     pub fn flaws(&self) -> BTreeMap<Flaw, usize> {
-        let mut tally = BTreeMap::new();
-        self.incidents
-            .iter()
-            .flat_map(|incident| &incident.flaws)
-            .for_each(|&flaw| *tally.entry(flaw).or_default() += 1);
-        tally
+        Flaw::tally(self.incidents.iter())
     }
 
     /// The same log with other incidents.

@@ -95,7 +95,7 @@ fn parse(text: &str, fallback_name: &str) -> std::result::Result<Standard, Strin
         return Err("it has no [[rule]]".into());
     }
     let rules = written.rule.into_iter().zip(1_u32..).map(|(rule, number)| {
-        let name = rule.name.clone().unwrap_or(format!("Rule {number}"));
+        let name = rule.name.clone().filter(|name| !name.trim().is_empty()).unwrap_or(format!("Rule {number}"));
         rule.checked(name.clone()).map_err(|fault| format!("'{name}': {fault}"))
     });
     Ok(Standard {

@@ -138,7 +138,10 @@ impl Compliance {
         let mut rows: Vec<Vec<String>> = std::iter::once(header).chain(rows).map(Vec::from).collect();
         rows.iter_mut().filter(|_| !has_today).for_each(|row| _ = row.remove(4));
         let more = if all_fit { "" } else { " The report and --json have each zone's figures." };
-        format!("{}\n{}{}{more}\n\n", self.sentence().replace(char::is_control, " "), columns(&rows), self.caveat())
+        let assumes =
+            if self.assumed.is_empty() { String::new() } else { format!(" This assumes {}.", self.assumed.join("; ")) };
+        let verdict = (self.sentence() + &assumes).replace(char::is_control, " ");
+        format!("{verdict}\n{}{}{more}\n\n", columns(&rows), self.caveat())
     }
 }
 

@@ -10,9 +10,22 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// A unit that is held for longer than this was never signed off.
 const LONGEST_SPELL: f64 = 3.0 * DAY;
+
+/// The rows of one incident are no more than this many metres apart, and their calls this many seconds.
+const TOGETHER: (f64, f64) = (1000.0, DAY / 2.0);
+
+pub struct Merged {
+    /// In the order of their first rows.
+    pub incidents: Vec<Incident>,
+    /// How many times an id was used again for another incident.
+    pub reused: usize,
+    /// How many rows are in incidents whose rows do not seem to belong together.
+    pub scattered: usize,
+}
 
 /// One row. Its times are instants.
 struct Unit {
@@ -31,15 +44,15 @@ struct Reader<'a> {
     scales: &'a Scales,
     /// The names of units, stations and zones, each held once.
     names: FxHashMap<&'a str, Arc<str>>,
+    scattered: AtomicUsize,
 }
 
-/// The incidents in the order of their first rows, and how many times an id was used again for another.
-pub fn incidents(sheet: &Sheet, places: &[Position], calendar: &Calendar, scales: &Scales) -> (Vec<Incident>, usize) {
+pub fn incidents(sheet: &Sheet, places: &[Position], calendar: &Calendar, scales: &Scales) -> Merged {
     let mut names = FxHashMap::default();
     for name in [Role::Unit, Role::Station, Role::Zone].into_iter().flat_map(|role| sheet.cells(role)) {
         names.entry(name).or_insert_with(|| name.into());
     }
-    let reader = Reader { sheet, places, calendar, scales, names };
+    let reader = Reader { sheet, places, calendar, scales, names, scattered: AtomicUsize::new(0) };
     let rows = by_incident(sheet);
     let groups: Vec<&[(usize, usize)]> = rows.chunk_by(|a, b| a.0 == b.0).collect();
     let mut incidents = Vec::with_capacity(groups.len());
@@ -47,8 +60,7 @@ pub fn incidents(sheet: &Sheet, places: &[Position], calendar: &Calendar, scales
     for batch in groups.chunks(1 << 14) {
         incidents.par_extend(batch.par_iter().flat_map_iter(|rows| reader.of_one_id(rows)));
     }
-    let reused = incidents.len() - groups.len();
-    (incidents, reused)
+    Merged { reused: incidents.len() - groups.len(), incidents, scattered: reader.scattered.into_inner() }
 }
 
 /// Each row after the first row that has its id, sorted.
@@ -102,6 +114,11 @@ impl Reader<'_> {
 
         let places = || units.iter().filter_map(|unit| self.places.get(unit.row).copied());
         let at = places().find(Result::is_ok).or(places().next()).unwrap_or(Err(Flaw::NoPlace));
+        let is_far = |place: Position| place.is_ok_and(|place| at.is_ok_and(|at| at.distance(place) > TOGETHER.0));
+        let is_late = |unit: &Unit| unit.called.is_some_and(|own| own.instant - start > TOGETHER.1);
+        if units.len() > 1 && (places().any(is_far) || units.iter().any(is_late)) {
+            self.scattered.fetch_add(units.len(), Relaxed);
+        }
         let call_flaw = called.map_or(Some(Flaw::NoCallTime), |called| (!called.is_timed).then_some(Flaw::NoTimeOfDay));
         let has_start = call_flaw.is_none() || self.sheet.field(Role::Response).is_some();
         let since = |start: f64| match first.arrived.map(|arrived| ((arrived - start) * 1e3).round() / 1e3) {

@@ -66,9 +66,18 @@ pub fn read_log(
             format!("Name them with --call-time-field and --location-field. {}", choose_from("", sheet.header)),
         ));
     }
-    let (incidents, reused) = merge::incidents(&sheet, &places, &calendar, &scales);
+    let merge::Merged { incidents, reused, scattered } = merge::incidents(&sheet, &places, &calendar, &scales);
 
     let mut doubts = sheet.unreadable()?;
+    if let Some(field) = sheet.field(Role::Id).filter(|_| scattered > 0) {
+        let fault = format!("{} share their '{field}' with rows of another place or time", count(scattered, "row"));
+        if 4 * scattered > sheet.len() && !sheet.is_named(Role::Id) {
+            let remedy =
+                "Name the incidents' ids with --incident-id-field, or give --incident-id-field='' if each row is one.";
+            return Err(Error::new(Code::DuplicateId, format!("{}: {fault}", sheet.label), remedy));
+        }
+        doubts.push(format!("{fault}, and were joined to them all the same. Check the --incident-id-field."));
+    }
     if reused > 0 {
         doubts.push(format!(
             "{} came again more than a day later, and each time counts as another incident.",

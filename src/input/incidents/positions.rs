@@ -19,7 +19,12 @@ pub type Position = std::result::Result<LonLat, Flaw>;
 /// No coordinate has a separator of thousands and nothing after it, so a lone point or comma is its decimal mark.
 fn coordinate(cell: &str, mark: Option<char>) -> Option<f64> {
     let plain = cell.parse().ok().filter(|number: &f64| number.is_finite());
-    plain.or_else(|| read_number(cell, mark.or(Some(','))).ok().flatten())
+    plain.or_else(|| {
+        let (size, sign) =
+            cell.strip_suffix(['S', 'W']).map_or((cell.trim_end_matches(['N', 'E']), 1.0), |size| (size, -1.0));
+        let number = read_number(size.trim_end_matches([' ', '°']), mark.or(Some(','))).ok().flatten()?;
+        (sign > 0.0 || number >= 0.0).then_some(sign * number)
+    })
 }
 
 /// The two numbers of a cell in their written order, and whether it is WKT. An address may come before them.
@@ -92,7 +97,10 @@ pub fn locate(
             |cell| if role == Role::Location { pair(cell).is_some() } else { coordinate(cell, None).is_some() };
         sheet.is_named(role) || sheet.cells(role).take(1000).any(is_read)
     };
-    let way = WAYS.into_iter().find(|way| layer.is_none() && way.iter().all(is_readable)).unwrap_or(&[]);
+    let ways = || WAYS.into_iter().filter(|_| layer.is_none());
+    // Coordinates of which none can be read are tried all the same, so that a message shows one.
+    let unread = || ways().find(|way| way.len() == 2 && way.iter().all(|&role| sheet.field(role).is_some()));
+    let way = ways().find(|way| way.iter().all(is_readable)).or_else(unread).unwrap_or(&[]);
     WAYS.concat().into_iter().filter(|role| !way.contains(role)).for_each(|role| sheet.pass_over(role));
 
     let points = match (layer, way) {
@@ -168,9 +176,14 @@ mod tests {
 
     #[test]
     fn a_pair_is_found_however_it_is_wrapped() {
-        for cell in
-            ["(37.5, -122.25)", "37.5,-122.25", "37,5; -122,25", "[37.5 -122.25]", "1 Point Rd\n(37.5, -122.25)"]
-        {
+        for cell in [
+            "(37.5, -122.25)",
+            "37.5,-122.25",
+            "37.5°N, 122.25 W",
+            "37,5; -122,25",
+            "[37.5 -122.25]",
+            "1 Point Rd\n(37.5, -122.25)",
+        ] {
             assert_eq!(pair(cell), Some(([37.5, -122.25], false)), "{cell}");
         }
         for cell in ["POINT (-122.25 37.5)", "SRID=4326;point z(-122.25 37.5 8)"] {

@@ -17,21 +17,27 @@ use crate::demand::log::{Flaw, Incident, Log, Moment};
 use crate::demand::overlap::Watch;
 use crate::demand::periods::{Timeline, written};
 use crate::demand::responses::{Attainment, Responses};
+use crate::demand::stats::mean;
 use crate::error::{Caution, Code, Error, Result};
+use crate::layer::Layer;
 use crate::output::incidents::{Findings, IncidentSummary, LAYERS, layers};
 use crate::output::record::Head;
 use crate::progress::{Journal, Stage};
 use crate::store::Dataset;
 use crate::text::{count, grouped};
 use crate::units::{DEFAULT_SPEED, Limit, Unit};
+use rayon::prelude::*;
 use routes::Routes;
 use serde::Serialize;
+use std::collections::BTreeMap;
 use strum::IntoEnumIterator;
 
 /// The standard of the Cagayan de Oro study's audit.
 const DEFAULT_GOAL: f64 = 420.0;
+/// A correlation over fewer zones than this says little.
+const FEWEST_ZONES: usize = 5;
 /// The layer of single incidents holds no more than this many.
-const MOST_POINTS: usize = 200_000;
+const MOST_POINTS: usize = 100_000;
 
 #[derive(Clone, Debug, Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -82,7 +88,7 @@ fn analyse(
     options: &IncidentOptions,
     with_layers: bool,
     journal: &Journal,
-) -> Result<(IncidentSummary, Vec<crate::layer::Layer>)> {
+) -> Result<(IncidentSummary, Vec<Layer>)> {
     let log = dataset.incidents.as_ref().ok_or_else(|| {
         Error::new(Code::MissingInput, "there is no incident log", "Give --incidents, or a --store that has had one.")
     })?;
@@ -122,11 +128,12 @@ fn analyse(
     let zoning = zoning::zones(log, &incidents, &study, inputs, &options.zones, limit, journal)?;
     let heat = heat::heat(&incidents, &mut study, inputs, limit);
 
-    let (tally, mut flaws) = (
-        incidents.iter().flat_map(|it| &it.flaws),
-        Flaw::iter().map(|flaw| (flaw, 0)).collect::<std::collections::BTreeMap<_, _>>(),
-    );
-    tally.for_each(|&flaw| *flaws.entry(flaw).or_default() += 1);
+    let mut flaws: BTreeMap<Flaw, usize> = Flaw::iter().map(|flaw| (flaw, 0)).collect();
+    flaws.extend(Flaw::tally(incidents.iter().copied()));
+    let correlation = match zoning.correlation(&study) {
+        Some(over_zones) if over_zones.n >= FEWEST_ZONES => Some(over_zones),
+        over_few => heat.correlation(&incidents, &study, inputs).or(over_few),
+    };
     let busy: Option<Vec<f64>> = stations.iter().map(|station| station.work.busy).collect();
     let findings = Findings {
         count: incidents.len(),
@@ -139,10 +146,10 @@ fn analyse(
         response,
         goal: Attainment::of(&incidents, limit),
         overlap,
-        busy_fraction: busy.filter(|busy| !busy.is_empty()).map(|busy| crate::demand::stats::mean(busy.into_iter())),
+        busy_fraction: busy.filter(|busy| !busy.is_empty()).map(|busy| mean(busy.into_iter())),
         stations,
         stations_from: routes.stations_from,
-        correlation: zoning.correlation(&study).or_else(|| heat.correlation(&incidents, &study, inputs)),
+        correlation,
         audit: zoning.audit.clone(),
         zones: zoning.zones.clone(),
         heat: heat.about(),
@@ -181,7 +188,6 @@ fn study(dataset: &Dataset, inputs: &Inputs, journal: &Journal) -> Result<Study>
 
 /// An incident with no place may be inside, so it stays.
 fn within_boundary<'a>(log: &'a Log, study: &Study, journal: &Journal) -> Result<Vec<&'a Incident>> {
-    use rayon::prelude::*;
     let inside: Vec<&Incident> = log.incidents.par_iter().filter(|incident| study.is_inside(incident.at)).collect();
     match log.incidents.len() - inside.len() {
         0 => {}

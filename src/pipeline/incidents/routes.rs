@@ -14,7 +14,7 @@ use crate::model::Places;
 use crate::network::{Origin, Position, Snapper, Travel, Traveller};
 use crate::output::incidents::{Station, StationsFrom};
 use crate::pipeline::options::{CostOptions, Inputs};
-use crate::pipeline::snapping::{locate, warn_if_split};
+use crate::pipeline::snapping::{APART, locate, max_snap, warn_if_split};
 use crate::pipeline::study::Study;
 use crate::progress::Journal;
 use crate::text::{count, percent};
@@ -26,11 +26,6 @@ use rustc_hash::FxHashMap;
 const MATCHED: f64 = 0.9;
 /// Logged stations that are typically this many times as far as the nearest are other stations with the same numbers.
 const MISMATCHED: f64 = 3.0;
-
-const APART: f64 = 100_000.0;
-fn max_snap(inputs: &Inputs) -> f64 {
-    inputs.max_snap.map_or(2000.0, |metres| metres.0)
-}
 
 #[derive(Default)]
 pub struct Routes {
