@@ -2,6 +2,7 @@
 
 use super::crs::Reprojection;
 use super::source::{Source, unreadable};
+use super::table::is_table;
 use super::vector::open;
 use crate::error::{Code, Error, Result};
 use crate::gdal_log;
@@ -18,7 +19,7 @@ pub fn read_raster(flag: &str, source: &Source, input_crs: Option<&str>, journal
     source.require_file(flag)?;
     gdal_log::listen();
     // GDAL would take a table of x, y and a number for a grid, and a GeoPackage may hold both kinds of layer.
-    if source.has_extension(&["csv", "tsv", "txt"]) || source.layer.is_some() || source.location.starts_with("PG:") {
+    if is_table(source) || source.layer.is_some() || source.location.starts_with("PG:") {
         return Ok(None);
     }
     let dataset = match open(source, GdalOpenFlags::GDAL_OF_RASTER) {
@@ -68,7 +69,7 @@ pub fn read_raster(flag: &str, source: &Source, input_crs: Option<&str>, journal
         rows.extend(points.into_iter().zip(weights).map(|(at, weight)| Place { weight, ..Place::new("", Some(at)) }));
         if rows.len() > MOST_PIXELS {
             let cause = format!("{label} has more than {MOST_PIXELS} pixels with a value");
-            return Err(Error::argument(cause, "Clip it to the study area, or sum it into larger pixels."));
+            return Err(Error::new(Code::TooLarge, cause, "Clip it to the study area, or sum it into larger pixels."));
         }
         journal.advance(y as f64 / height as f64);
     }

@@ -128,7 +128,13 @@ impl Role {
         let wanted = stems.split(' ').flat_map(|stem| endings.iter().map(move |ending| format!("{stem}{ending}")));
         let (halves, whole): (Vec<String>, Vec<String>) = wanted.partition(is_half);
         let halves = halves.into_iter().filter(|name| name.ends_with("date"));
-        whole.into_iter().chain(halves).find_map(|wanted| names.iter().position(|name| *name == wanted))
+        let wanted: Vec<String> = whole.into_iter().chain(halves).collect();
+        // A Shapefile cuts names to ten letters. What is left of "incident_type" is no time.
+        let is_cut =
+            |index: &usize| header[*index].len() == 10 && names[*index].len() > 7 && names[*index] != "incidentt";
+        let cut = |wanted: &String| (0..names.len()).filter(is_cut).find(|&index| wanted.starts_with(&names[index]));
+        let exact = wanted.iter().find_map(|wanted| names.iter().position(|name| name == wanted));
+        exact.or_else(|| wanted.iter().find_map(cut))
     }
 }
 
@@ -214,6 +220,12 @@ mod tests {
             known(header, &[Role::Id, Role::Call, Role::EnRoute, Role::Arrival, Role::Response]),
             ["Incident Number", "Received DtTm", "Response DtTm", "On Scene DtTm", ""]
         );
+    }
+
+    #[test]
+    fn a_name_that_a_shapefile_has_cut_is_still_known() {
+        let roles = [Role::Id, Role::Call, Role::Arrival, Role::Station];
+        assert_eq!(known("incident_t,incident_i,arrival_ti", &roles), ["incident_i", "", "arrival_ti", ""]);
     }
 
     #[test]
