@@ -6,6 +6,7 @@ PYTHON := /usr/bin/python3
 TARGET := $(or $(CARGO_TARGET_DIR),target)
 FIRESITE := $(abspath $(TARGET))/release/firesite
 TOOLS := $(TARGET)/lint-tools
+BENCH_TOOLS := $(TARGET)/bench-tools
 WITH_QGIS := qgis python3-qgis python3-gdal xvfb xauth chromium fonts-noto-core
 POSTGRES = postgresql-$(shell ls /usr/lib/postgresql | sort -n | tail -n 1)
 
@@ -44,10 +45,13 @@ lint: build $(TOOLS)/installed
 	$(TOOLS)/bin/ruff format --check
 	$(TOOLS)/bin/mypy --config-file qgis-plugin/mypy.ini qgis-plugin
 
-# make bench [CASES='median tsplib:fl1400-*']
-bench: build
-	@scripts/install-packages python3-gdal python3-scipy
-	set -f; FIRESITE_BIN="$(FIRESITE)" $(PYTHON) benches/solvers.py $(CASES)
+# make bench [BENCH='peers scale'] [CASES='median tsplib:fl1400-*'], where CASES are those of one BENCH
+bench: build $(BENCH_TOOLS)/installed
+	@scripts/install-packages postgresql openssl osm2pgrouting osmium-tool
+	@$(MAKE) --no-print-directory postgis
+	set -ef; for name in $(or $(BENCH),$(if $(CASES),solvers,peers scale fronts fleet incidents solvers)); do \
+		FIRESITE_BIN="$(FIRESITE)" $(BENCH_TOOLS)/bin/python benches/$$name.py $(CASES); \
+	done
 
 # make package [MAINTAINER='Name <address>']
 package: build
@@ -72,4 +76,10 @@ $(TOOLS)/installed: scripts/lint-tools.txt
 	@scripts/install-packages python3-venv
 	$(PYTHON) -m venv $(TOOLS)
 	$(TOOLS)/bin/pip install --quiet --requirement $<
+	@touch $@
+
+$(BENCH_TOOLS)/installed: scripts/bench-tools.txt
+	@scripts/install-packages python3-venv python3-gdal python3-psycopg2
+	$(PYTHON) -m venv --system-site-packages $(BENCH_TOOLS)
+	$(BENCH_TOOLS)/bin/pip install --quiet --requirement $<
 	@touch $@

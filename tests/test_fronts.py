@@ -16,7 +16,7 @@ SITES, POINTS = 14, 40
 @pytest.fixture
 def costs():
     """A seeded matrix, with S0 as today's station."""
-    random = np.random.default_rng(5)
+    random = np.random.default_rng(28)
     costs = np.linalg.norm(random.random((POINTS, 1, 2)) - random.random((SITES, 2)), axis=2).round(3) * 1000
     weights = random.integers(1, 60, POINTS) ** 2
     rows = [["id", *(f"S{site}" for site in range(SITES))], *([point, *row] for point, row in enumerate(costs))]

@@ -2,7 +2,7 @@
 
 use crate::ground::{LonLat, Plane, Xy, nearest_fraction};
 use rayon::prelude::*;
-use rstar::primitives::{GeomWithData, Line};
+use rstar::primitives::{CachedEnvelope, GeomWithData, Line};
 use rstar::{RTree, RTreeObject};
 
 /// Segment `index` of line `line`.
@@ -28,7 +28,8 @@ impl Foot {
     }
 }
 
-type Entry = GeomWithData<Line<Xy>, SegmentId>;
+/// Sorting the entries into a tree asks for their boxes again and again.
+type Entry = GeomWithData<CachedEnvelope<Line<Xy>>, SegmentId>;
 
 pub struct Segments {
     plane: Plane,
@@ -36,7 +37,7 @@ pub struct Segments {
 }
 
 fn foot(entry: &Entry, point: Xy, squared: Option<f64>) -> Foot {
-    let Line { from, to } = *entry.geom();
+    let Line { from, to } = **entry.geom();
     let squared = squared.unwrap_or_else(|| rstar::PointDistance::distance_2(entry.geom(), &point));
     Foot { segment: entry.data, fraction: nearest_fraction(from, to, point), distance: squared.sqrt() }
 }
@@ -48,7 +49,8 @@ impl Segments {
             let points: Vec<Xy> = points.iter().map(|&point| plane.project(point)).collect();
             (1..points.len()).filter_map(move |next| {
                 let id = SegmentId { line: line as u32, index: next as u32 - 1 };
-                (points[next - 1] != points[next]).then(|| Entry::new(Line::new(points[next - 1], points[next]), id))
+                (points[next - 1] != points[next])
+                    .then(|| Entry::new(CachedEnvelope::new(Line::new(points[next - 1], points[next])), id))
             })
         });
         Segments { plane, tree: RTree::bulk_load(entries.collect()) }

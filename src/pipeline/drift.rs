@@ -97,10 +97,10 @@ impl<'a> Witness<'a> {
         Some(Witness { tree: map.travel.tree(&map.origins, &state.layout.open, &map.demand)?, map, on_link })
     }
 
-    fn on_route(&self, point: usize, first: Option<Arrival>) -> Vec<usize> {
-        let ends =
-            [self.map.demand[point].snap, first.and_then(|first| self.map.origins[first.site as usize].position.snap)];
-        let links = self.tree.route(point).chain(ends.into_iter().flatten().map(|snap| snap.link));
+    /// `sites` were or are its first due. Like the place, they may have moved to another road.
+    fn on_route(&self, point: usize, sites: impl Iterator<Item = usize>) -> Vec<usize> {
+        let ends = sites.map(|site| self.map.origins[site].position.snap).chain([self.map.demand[point].snap]);
+        let links = self.tree.route(point).chain(ends.flatten().map(|snap| snap.link));
         let mut found: Vec<usize> = links.filter_map(|link| self.on_link.get(&link)).flatten().copied().collect();
         found.sort_unstable();
         found.dedup();
@@ -135,8 +135,12 @@ pub fn drift(changes: &[Change], states: [State; 2], best: &Layout) -> (Shifts, 
             .map(|(before, kept)| kept - before);
         // A place that is worse off has lost its old route, and one that is better off has gained its new one.
         let sides = if shift.is_for_the_worse() { [0, 1] } else { [1, 0] };
-        let mut found =
-            sides.into_iter().filter_map(|side| Some(witnesses[side].as_ref()?.on_route(points[side], arrivals[side])));
+        let both = [0, 1].map(|side| station(side, arrivals[side]));
+        let mut found = sides.into_iter().filter_map(|side| {
+            let sites =
+                states[side].layout.open.iter().copied().filter(|&site| both.contains(&Some(&sites[side][site].id)));
+            Some(witnesses[side].as_ref()?.on_route(points[side], sites))
+        });
         let blamed = found.find(|found| !found.is_empty()).unwrap_or_default();
         blamed.iter().for_each(|&suspect| suspects[suspect].cause.group.add(point.weight, change));
         shifts.count(shift, is_moved, blamed.is_empty(), point.weight, change);

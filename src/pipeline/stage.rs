@@ -19,7 +19,7 @@ use crate::text::{count, some_of};
 use std::path::Path;
 
 /// The settings that name files which no store holds. A run that is repeated from another folder must find them.
-const FILES_READ_AGAIN: [&str; 9] = [
+const FILES_READ_AGAIN: [&str; 10] = [
     "matrix",
     "station-matrix",
     "rank-weights-file",
@@ -28,8 +28,7 @@ const FILES_READ_AGAIN: [&str; 9] = [
     "demand",
     "candidates",
     "closures",
-    "new-roads",
-];
+    "new-roads", "standard"];
 
 /// Where a scene came from, and where its results go.
 pub struct Backstage<'a> {
@@ -64,8 +63,10 @@ impl<'a> Backstage<'a> {
         head.settings = set_flags(&self.loaded.recipe.inputs).into_iter().chain(set_flags(options)).collect();
         for flag in FILES_READ_AGAIN {
             if let Some(serde_json::Value::String(text)) = head.settings.get_mut(flag) {
-                *text =
-                    text.parse::<crate::input::Source>().map_or(text.clone(), |source| source.absolute().to_string());
+                let source = text.parse::<crate::input::Source>().ok();
+// A standard may be a preset's name.
+let file = source.filter(|source| source.path().is_some_and(Path::is_file) || flag != "standard");
+*text = file.map_or(text.clone(), |source| source.absolute().to_string());
             }
         }
         // A measurement is recorded as the figure that it stood for.

@@ -3,7 +3,7 @@
 use super::aim::Aim;
 use super::bound::branch::Tree;
 use super::bound::{Verdict, enumerate, integer};
-use super::heuristic::swap::{self, Swapper};
+use super::heuristic::swap::Swapper;
 use super::heuristic::walk::Walk;
 use super::rules::Fix;
 use super::search::{Search, Work};
@@ -48,8 +48,7 @@ fn price_floors(search: &mut Search, aim: &mut Aim, soft: &[usize]) {
     let (mut brackets, mut best) = (vec![[0.0, f64::INFINITY]; soft.len()], (f64::NEG_INFINITY, aim.caps.clone()));
     for _ in 0..8 {
         let table = Table::new(instance, aim);
-        let columns = swap::columns(&table, instance.rules.len());
-        let mut swapper = Swapper::new(&table, &columns, &instance.rules, &search.best.sites);
+        let mut swapper = Swapper::new(&table, &instance.rules, &search.best.sites);
         swapper.descend(&[], search.clock);
         search.offer(swapper.sites());
         if swapper.value() > best.0 {
@@ -100,17 +99,16 @@ pub fn pursue(search: &mut Search, mut aim: Aim, strategy: Strategy, limit: Opti
     let table = Arc::new(Table::new(instance, &aim));
     // A large table needs more before its first bound is any good.
     let limit = limit.map(|limit| limit.saturating_mul(1 + (table.rows.len() as Work / 1000).min(8)));
-    let columns = swap::columns(&table, rules.len());
     let start = search.best.sites.clone();
     let (mut iterated, mut polisher) = rayon::join(
         || {
-            let mut swapper = Swapper::new(&table, &columns, rules, &rules.forced());
+            let mut swapper = Swapper::new(&table, rules, &rules.forced());
             swapper.fill();
             swapper.move_to(&rules.complete(swapper.sites(), 0..rules.len()).unwrap_or(start.clone()));
             swapper.descend(&[], search.clock);
             swapper
         },
-        || Swapper::new(&table, &columns, rules, &start),
+        || Swapper::new(&table, rules, &start),
     );
     if polisher.value() < iterated.value() {
         iterated.move_to(&start);

@@ -10,6 +10,7 @@ use super::rules::Fix;
 use super::term::{Key, Term, is_route};
 use rayon::prelude::*;
 use std::hash::{Hash, Hasher};
+use std::sync::OnceLock;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Entry {
@@ -37,7 +38,11 @@ pub struct Table {
     pub noise: f64,
     /// Whether the rows' loads are to be held to the capacities.
     pub has_loads: bool,
+    columns: OnceLock<Columns>,
 }
+
+/// For each site, its rows and its loss in each.
+pub type Columns = Vec<Vec<(u32, f64)>>;
 
 impl Row {
     pub fn worst(&self) -> f64 {
@@ -96,8 +101,13 @@ impl Table {
             })
         });
 
-        let mut table =
-            Table { rows: Vec::new(), constant: -offset, noise: offset * 1e-13, has_loads: loads.is_some() };
+        let mut table = Table {
+            rows: Vec::new(),
+            constant: -offset,
+            noise: offset * 1e-13,
+            has_loads: loads.is_some(),
+            columns: OnceLock::new(),
+        };
         let mut seen = rustc_hash::FxHashMap::<u64, usize>::default();
         for row in rows.collect::<Vec<Row>>() {
             if row.entries.is_empty() {
@@ -117,6 +127,18 @@ impl Table {
         table
     }
 
+    pub fn columns(&self, sites: usize) -> &Columns {
+        self.columns.get_or_init(|| {
+            let mut lengths = vec![0; sites];
+            self.rows.iter().flat_map(|row| &row.entries).for_each(|entry| lengths[entry.site as usize] += 1);
+            let mut columns: Columns = lengths.into_iter().map(Vec::with_capacity).collect();
+            for (row, index) in self.rows.iter().zip(0..) {
+                row.entries.iter().for_each(|entry| columns[entry.site as usize].push((index, entry.loss)));
+            }
+            columns
+        })
+    }
+
     pub fn entries(&self) -> usize {
         self.rows.iter().map(|row| row.entries.len() + 1).sum()
     }
@@ -133,6 +155,6 @@ impl Table {
                 .collect();
             Row { fallback, entries, ..*row }
         });
-        Table { rows: rows.collect(), ..*self }
+        Table { rows: rows.collect(), columns: OnceLock::new(), ..*self }
     }
 }

@@ -9,8 +9,12 @@ use crate::siting::Allocation;
 use crate::siting::instance::Instance;
 use crate::siting::rules::Fix;
 use crate::siting::search::{Clock, Work};
-use crate::siting::table::Table;
+use crate::siting::table::{Row, Table};
 use rayon::prelude::*;
+
+/// A table with more entries is added up in so many parts, side by side.
+const LARGE_TABLE: usize = 200_000;
+const PARTS: usize = 8;
 
 pub struct Dual<'a> {
     instance: &'a Instance,
@@ -19,6 +23,7 @@ pub struct Dual<'a> {
     /// One for each site, where there are capacities.
     knapsacks: Vec<Knapsack>,
     packs_whole: bool,
+    is_large: bool,
     pub work: Work,
 }
 
@@ -43,30 +48,62 @@ impl<'a> Dual<'a> {
             fixes,
             knapsacks: vec![Knapsack::default(); if table.has_loads { fixes.len() } else { 0 }],
             packs_whole,
+            is_large: table.entries() > LARGE_TABLE,
             work: 0,
         }
+    }
+
+    /// The negative of what each site is paid, and how many entries were looked at. A large table is added up in a fixed
+    /// number of parts, so that the sums do not depend on the threads.
+    fn payments(&self, prices: &[f64]) -> (Vec<f64>, usize) {
+        let part = |(rows, prices): (&[Row], &[f64])| {
+            let (mut values, mut visited) = (vec![0.0; self.fixes.len()], 0);
+            for (row, &price) in rows.iter().zip(prices) {
+                let undercutting = &row.entries[..row.entries.partition_point(|entry| entry.loss < price)];
+                undercutting.iter().for_each(|entry| values[entry.site as usize] -= row.weight * (price - entry.loss));
+                visited += undercutting.len();
+            }
+            (values, visited)
+        };
+        let rows = &self.table.rows;
+        if !self.is_large {
+            return part((rows, prices));
+        }
+        let size = rows.len().div_ceil(PARTS);
+        let mut parts: Vec<(Vec<f64>, usize)> = rows.par_chunks(size).zip(prices.par_chunks(size)).map(part).collect();
+        let (mut values, mut visited) = parts.swap_remove(0);
+        for (more, count) in parts {
+            values.iter_mut().zip(more).for_each(|(value, more)| *value += more);
+            visited += count;
+        }
+        (values, visited)
+    }
+
+    /// Returns how many entries were looked at.
+    fn offer_to_knapsacks(&mut self, prices: &[f64]) -> usize {
+        self.knapsacks.iter_mut().for_each(|knapsack| knapsack.items.clear());
+        for ((row, &price), index) in self.table.rows.iter().zip(prices).zip(0..) {
+            for entry in row.entries.iter().take_while(|entry| entry.loss < price) {
+                let (gain, load) = (row.weight * (price - entry.loss), if entry.is_route { row.load } else { 0.0 });
+                self.knapsacks[entry.site as usize].items.push(Item { gain, load, bulk: load / gain, row: index });
+            }
+        }
+        self.knapsacks.iter().map(|knapsack| knapsack.items.len()).sum()
     }
 
     /// The bound at some prices, and in `unmet` how far each row falls short of being served.
     fn evaluate(&mut self, prices: &[f64], unmet: &mut [f64]) -> (f64, Selection) {
         let (rules, rows) = (&self.instance.rules, &self.table.rows);
-        let (mut values, mut bound, mut visited) = (vec![0.0; rules.len()], self.table.constant - self.table.noise, 0);
-        self.knapsacks.iter_mut().for_each(|knapsack| knapsack.items.clear());
-        for ((index, row), &price) in rows.iter().enumerate().zip(prices) {
+        let mut bound = self.table.constant - self.table.noise;
+        for ((row, &price), unmet) in rows.iter().zip(prices).zip(unmet.iter_mut()) {
             bound += row.weight * row.fallback.iter().map(|loss| loss.min(price)).sum::<f64>();
-            unmet[index] = row.fallback.iter().filter(|&&loss| loss >= price).count() as f64;
-            for entry in row.entries.iter().take_while(|entry| entry.loss < price) {
-                visited += 1;
-                let gain = row.weight * (price - entry.loss);
-                match self.knapsacks.get_mut(entry.site as usize) {
-                    Some(knapsack) => {
-                        let load = if entry.is_route { row.load } else { 0.0 };
-                        knapsack.items.push(Item { gain, load, bulk: load / gain, row: index as u32 });
-                    }
-                    None => values[entry.site as usize] -= gain,
-                }
-            }
+            *unmet = row.fallback.iter().filter(|&&loss| loss >= price).count() as f64;
         }
+        let (mut values, visited) = if self.table.has_loads {
+            (vec![0.0; rules.len()], self.offer_to_knapsacks(prices))
+        } else {
+            self.payments(prices)
+        };
         let capacities = self.instance.capacities.as_ref().map_or(&[][..], |capacities| &capacities.of_site);
         let (fixes, whole) = (self.fixes, self.packs_whole);
         let sites = self.knapsacks.par_iter_mut().zip(&mut values).enumerate().with_min_len(if visited > 20_000 {
@@ -84,16 +121,9 @@ impl<'a> Dual<'a> {
                 unmet[item.row as usize] -= share;
             }
         } else {
-            let mut is_chosen = vec![0_u32; rules.len()];
-            selection.sites.iter().for_each(|&site| is_chosen[site] = 1);
-            for ((row, &price), unmet) in rows.iter().zip(prices).zip(unmet) {
-                *unmet -= f64::from(
-                    row.entries
-                        .iter()
-                        .take_while(|entry| entry.loss < price)
-                        .map(|entry| is_chosen[entry.site as usize])
-                        .sum::<u32>(),
-                );
+            let columns = self.table.columns(rules.len());
+            for &(row, loss) in selection.sites.iter().flat_map(|&site| &columns[site]) {
+                unmet[row as usize] -= f64::from(loss < prices[row as usize]);
             }
         }
         self.work += (visited * if self.table.has_loads { 15 } else { 2 } + 25 * rows.len() + 15 * rules.len()) as Work;

@@ -5,21 +5,10 @@
 
 use crate::siting::rules::{Choice, Rules};
 use crate::siting::search::{Clock, Work};
-use crate::siting::table::Table;
+use crate::siting::table::{Columns, Table};
 use rand::Rng;
 use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
-
-/// For each site, its rows and its loss in each.
-pub type Columns = Vec<Vec<(u32, f64)>>;
-
-pub fn columns(table: &Table, sites: usize) -> Columns {
-    let mut columns = vec![Vec::new(); sites];
-    for (row, index) in table.rows.iter().zip(0..) {
-        row.entries.iter().for_each(|entry| columns[entry.site as usize].push((index, entry.loss)));
-    }
-    columns
-}
 
 /// What closing `site` costs less, if some other opens in its place.
 #[derive(Clone, Copy)]
@@ -46,11 +35,11 @@ pub struct Swapper<'a> {
 }
 
 impl<'a> Swapper<'a> {
-    pub fn new(table: &'a Table, columns: &'a Columns, rules: &'a Rules, sites: &[usize]) -> Self {
+    pub fn new(table: &'a Table, rules: &'a Rules, sites: &[usize]) -> Self {
         let (rows, count) = (table.rows.len(), rules.len());
         let mut swapper = Swapper {
             table,
-            columns,
+            columns: table.columns(rules.len()),
             rules,
             choice: rules.choice(sites),
             values: vec![0.0; rows],
