@@ -28,7 +28,9 @@ const FILES_READ_AGAIN: [&str; 10] = [
     "demand",
     "candidates",
     "closures",
-    "new-roads", "standard"];
+    "new-roads",
+    "standard",
+];
 
 /// Where a scene came from, and where its results go.
 pub struct Backstage<'a> {
@@ -64,9 +66,9 @@ impl<'a> Backstage<'a> {
         for flag in FILES_READ_AGAIN {
             if let Some(serde_json::Value::String(text)) = head.settings.get_mut(flag) {
                 let source = text.parse::<crate::input::Source>().ok();
-// A standard may be a preset's name.
-let file = source.filter(|source| source.path().is_some_and(Path::is_file) || flag != "standard");
-*text = file.map_or(text.clone(), |source| source.absolute().to_string());
+                // A standard may be a preset's name.
+                let file = source.filter(|source| source.path().is_some_and(Path::is_file) || flag != "standard");
+                *text = file.map_or(text.clone(), |source| source.absolute().to_string());
             }
         }
         // A measurement is recorded as the figure that it stood for.
