@@ -5,17 +5,12 @@ It prints a Markdown table, and fails if an optimum or a published deployment's 
 
 from __future__ import annotations
 
-import json
-import os
-import resource
-import subprocess
 import sys
-import time
-from pathlib import Path
 from typing import Any
 
-PROGRAM = os.environ.get("FIRESITE_BIN", "target/release/firesite")
-FOLDER = Path(os.environ.get("FIRESITE_DATA", "../shared/data"), "nyc-fleet")
+from measure import DATA, firesite, heading, row
+
+FOLDER = DATA / "nyc-fleet"
 INPUTS = {
     "matrix": "station_to_neighbourhood_seconds.csv",
     "station-matrix": "station_to_station_seconds.csv",
@@ -30,21 +25,15 @@ KNOWN = [
     ((25, 25, 50), -14656.167, -14658.645),
     ((20, 60, 20), -13364.636, -13368.885),
 ]
-HEADING = "objective|value|known optimum|status|study's deployment|engine, s|ladder, s|transfers|seconds|CPU seconds"
-
-
-def cpu_seconds() -> float:
-    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+COLUMNS = "objective|value|known optimum|status|study's deployment|engine, s|ladder, s|transfers|seconds"
 
 
 def run(name: str, optimum: float | None, *flags: str) -> dict[str, Any]:
     """Prints one row."""
-    command = [PROGRAM, "fleet", "--json", *[f"--{flag}={FOLDER / file}" for flag, file in INPUTS.items()], *flags]
-    started, used = time.perf_counter(), cpu_seconds()
-    summary: dict[str, Any] = json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
-    seconds = [time.perf_counter() - started, cpu_seconds() - used]
-    means = {row["type"]: row["metrics"]["mean"] for row in summary["response"] if row["shift"] is None}
-    cells = [
+    done = firesite("fleet", *[f"--{flag}={FOLDER / file}" for flag, file in INPUTS.items()], *flags)
+    summary = done.summary
+    means = {each["type"]: each["metrics"]["mean"] for each in summary["response"] if each["shift"] is None}
+    row(
         name,
         f"{summary['objective']:.3f}",
         f"{optimum:.3f}" if optimum else "–",
@@ -52,14 +41,13 @@ def run(name: str, optimum: float | None, *flags: str) -> dict[str, Any]:
         f"{summary['today']['importance']:.3f}" if summary["today"] else "–",
         *[f"{means[kind]:.1f}" for kind in ("engine", "ladder")],
         str(sum(move["count"] for move in summary["transfers"])),
-        *[f"{figure:.1f}" for figure in seconds],
-    ]
-    print(f"| {' | '.join(cells)} |", flush=True)
+        f"{done.seconds:.1f}",
+    )
     return summary
 
 
 def main() -> int:
-    print(f"| {HEADING.replace('|', ' | ')} |\n|{'---|' * (HEADING.count('|') + 1)}")
+    heading("The New York fleet", *COLUMNS.split("|"))
     wrong = False
     for hundredths, optimum, published in KNOWN:
         weights = ",".join(f"{weight / 100:g}" for weight in hundredths)

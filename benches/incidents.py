@@ -6,34 +6,20 @@ It prints one Markdown row for each run, and fails if a count or a median is wro
 from __future__ import annotations
 
 import json
-import os
 import random
 import statistics
-import subprocess
 import sys
 import tempfile
-import time
 from datetime import datetime, timedelta
 from pathlib import Path
 
-PROGRAM = os.environ.get("FIRESITE_BIN", "target/release/firesite")
+from measure import firesite, heading, row
+
 HEADER = (
     "Incident Number,Unit ID,Call Type,Received DtTm,Dispatch DtTm,Response DtTm,On Scene DtTm,Available DtTm,"
     "Address,Station Area,District,Location\n"
 )
 TEN_YEARS = 3652 * 86_400
-
-
-def run(*arguments: str) -> tuple[str, float, float, float]:
-    """The output, the seconds, the CPU seconds and the peak megabytes."""
-    started = time.perf_counter()
-    child = subprocess.Popen([PROGRAM, *arguments], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True)
-    assert child.stdout is not None
-    output = child.stdout.read()
-    _, status, usage = os.wait4(child.pid, 0)
-    if status != 0:
-        sys.exit(f"firesite {' '.join(arguments)} failed")
-    return output, time.perf_counter() - started, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
 
 
 def write_log(path: Path, places: list[tuple[float, float]], rows: int, units: int) -> tuple[int, float]:
@@ -57,12 +43,12 @@ def write_log(path: Path, places: list[tuple[float, float]], rows: int, units: i
 
 def main() -> None:
     rows = int(sys.argv[1]) if len(sys.argv) > 1 else 1_000_000
-    print("| log | run | seconds | CPU seconds | peak MB |\n|---|---|--:|--:|--:|")
+    heading("An incident log", "log", "run", "seconds", "MB")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        run("sample", name, "--size=city")
+        firesite("sample", name, "--size=city")
         city, log = f"--config={folder / 'firesite.toml'}", folder / "log.csv"
-        run("evaluate", city, f"--output={folder / 'city.geojson'}")
+        firesite("evaluate", city, f"--output={folder / 'city.geojson'}")
         features = json.loads((folder / "city_demand.geojson").read_text())["features"]
         places = [tuple(feature["geometry"]["coordinates"]) for feature in features]
         del features
@@ -76,12 +62,12 @@ def main() -> None:
                 "with roads, into a store": [city, f"--store={folder / f'store{units}.gpkg'}"],
             }
             for label, flags in runs.items():
-                output, seconds, cpu, megabytes = run("incidents", f"--incidents={log}", "--json", *flags)
-                found = json.loads(output)["incidents"]
+                done = firesite("incidents", f"--incidents={log}", *flags)
+                found = done.summary["incidents"]
                 if (found["count"], found["response"]["median"]) != expected:
                     sys.exit(f"{label}: the count and the median should be {expected}")
                 size = f"{rows:,} rows, {expected[0]:,} incidents"
-                print(f"| {size} | {label} | {seconds:.1f} | {cpu:.1f} | {megabytes:.0f} |", flush=True)
+                row(size, label, f"{done.seconds:.1f}", f"{done.megabytes:,.0f}")
 
 
 if __name__ == "__main__":

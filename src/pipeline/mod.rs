@@ -32,6 +32,7 @@ mod posed;
 mod publish;
 mod question;
 mod recall;
+mod recipe;
 mod replan;
 mod routing;
 pub mod runs;

@@ -76,7 +76,8 @@ impl ReplanOptions {
     fn today(&self, then: &PlanOptions, store: &mut Store, journal: &Journal) -> Result<PlanOptions> {
         let mut options = then.clone();
         let analysis = &mut options.analysis;
-        analysis.inputs = if self.reread { load::recorded(store, &self.inputs, journal)? } else { self.inputs.clone() };
+        analysis.inputs =
+            if self.reread { super::recipe::recorded(store, &self.inputs, journal)? } else { self.inputs.clone() };
         analysis.outputs = self.outputs.clone();
         analysis.costs.what_if = self.what_if.clone().over(&then.analysis.costs.what_if);
         analysis.zones = ZoneOptions {
