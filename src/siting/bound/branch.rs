@@ -1,7 +1,7 @@
 //! Branch and bound over the sites, on the Lagrangian bound, fixing every site that the bound decides.
 
-use super::Verdict;
 use super::dual::{Ascent, Dual};
+use super::{Verdict, pairs};
 use crate::siting::aim::Aim;
 use crate::siting::capacity;
 use crate::siting::instance::Instance;
@@ -193,6 +193,10 @@ fn expand(mut node: Node, instance: &Instance, cutoff: f64, patience: usize, clo
         node.prices.iter_mut().zip(&node.table.rows).for_each(|(price, row)| *price = price.min(row.worst()));
     }
 
+    if let Some(plans) = pairs::finish(instance, &node.table, &node.fixes, &open.sites, cutoff, &mut expansion.work) {
+        expansion.leaves = plans.into_iter().map(|(bound, sites)| (bound.max(node.bound), sites)).collect();
+        return expansion;
+    }
     let mut dual = Dual::new(instance, &node.table, &node.fixes);
     let Ascent { bound, prices, selection, openness } = dual.ascend(node.prices, cutoff, patience, clock);
     expansion.work += dual.work;

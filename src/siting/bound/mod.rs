@@ -6,6 +6,7 @@ pub mod enumerate;
 pub mod integer;
 mod knapsack;
 pub mod model;
+mod pairs;
 pub mod program;
 mod select;
 pub mod set_cover;

@@ -1,0 +1,67 @@
+//! Settles a node with room for two more sites. Together they save no more than each does alone, so few pairs need trying.
+
+use crate::siting::instance::Instance;
+use crate::siting::rules::Fix;
+use crate::siting::search::Work;
+use crate::siting::table::Table;
+use rayon::prelude::*;
+
+/// Beyond so many passes over the table, raising the Lagrangian bound is the quicker way.
+const MOST_PASSES: usize = 200;
+/// More than this means that the cutoff is still loose, or that the table is only a bound.
+const MOST_PLANS: usize = 16;
+
+/// Every plan whose value on the table is within the cutoff, with that value. None where this is not the way to find them.
+pub fn finish(
+    instance: &Instance,
+    table: &Table,
+    fixes: &[Fix],
+    open: &[usize],
+    cutoff: f64,
+    work: &mut Work,
+) -> Option<Vec<(f64, Vec<usize>)>> {
+    let (rules, rows) = (&instance.rules, &table.rows);
+    if open.len() + 2 != rules.most || table.has_loads || rows.iter().any(|row| row.fallback.len() > 1) {
+        return None;
+    }
+    let (columns, weights) = (table.columns(rules.len()), rows.iter().map(|row| row.weight).collect::<Vec<_>>());
+    let serve = |losses: &mut [f64], site: usize| {
+        columns[site].iter().for_each(|&(row, loss)| losses[row as usize] = loss.min(losses[row as usize]))
+    };
+    let saving = |losses: &[f64], site: usize| -> f64 {
+        columns[site].iter().map(|&(row, loss)| weights[row as usize] * (losses[row as usize] - loss).max(0.0)).sum()
+    };
+    let mut losses: Vec<f64> = rows.iter().map(|row| row.worst()).collect();
+    open.iter().for_each(|&site| serve(&mut losses, site));
+    let value =
+        table.constant - table.noise + weights.iter().zip(&losses).map(|(weight, loss)| weight * loss).sum::<f64>();
+    let is_enough = |saved: f64| value - saved <= cutoff;
+
+    let free = (0..fixes.len()).filter(|&site| fixes[site] == Fix::Free);
+    let mut alone: Vec<(f64, usize)> = free.map(|site| (saving(&losses, site), site)).collect();
+    alone.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let partners = |first: usize| {
+        let rest = &alone[first + 1..];
+        &rest[..rest.partition_point(|other| is_enough(alone[first].0 + other.0))]
+    };
+    let firsts = (0..alone.len()).take_while(|&first| !partners(first).is_empty()).count();
+    let visits: usize = (0..firsts).flat_map(partners).map(|other| columns[other.1].len() + 1).sum();
+    *work += table.entries() as Work;
+    if visits > MOST_PASSES * table.entries() {
+        return None;
+    }
+    *work += (visits + firsts * rows.len()) as Work;
+
+    let plan = |saved: f64, more: &[usize]| {
+        is_enough(saved).then(|| (value - saved, [open, more].concat())).filter(|plan| rules.admit(&plan.1))
+    };
+    let pairs = (0..firsts).into_par_iter().flat_map_iter(|first| {
+        let ((saved, site), mut losses) = (alone[first], losses.clone());
+        serve(&mut losses, site);
+        let both = partners(first).iter();
+        both.filter_map(move |other| plan(saved + saving(&losses, other.1), &[site, other.1])).take(MOST_PLANS + 1)
+    });
+    let mut plans: Vec<_> = pairs.collect();
+    plans.extend(alone.iter().filter_map(|&(saved, site)| plan(saved, &[site])).chain(plan(0.0, &[])));
+    (plans.len() <= MOST_PLANS).then_some(plans)
+}
