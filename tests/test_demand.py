@@ -166,3 +166,20 @@ def test_most_of_cambridge_has_the_first_due_of_its_real_engine_district(data):
     engines = {station.id: engine(station) for station in layers.read("out.gpkg", "stations")}
     agreeing = sum(block.weight for block in blocks if engines[block.station] == engine(block))
     assert agreeing / 95_802 == pytest.approx(0.867, abs=0.005)
+
+
+def test_a_blend_leaves_the_loads_in_the_demands_own_unit(town):
+    flags = {"config": town / "firesite.toml"}
+    for cell_size in (None, "500m"):
+        plain = result("evaluate", **flags, cell_size=cell_size)
+        blended = result(
+            "evaluate", **flags, cell_size=cell_size, incidents=town / "incidents.csv", blend="demand,incidents"
+        )
+        loads = [sum(site["load"] for site in summary["plan"]["sites"]) for summary in (plain, blended)]
+        assert loads[0] == pytest.approx(loads[1], rel=1e-3)
+
+
+def test_a_stored_cell_size_can_be_cleared(town):
+    flags = {"config": town / "firesite.toml"}
+    firesite("evaluate", **flags, store="city.gpkg", cell_size="500m")
+    assert result("evaluate", store="city.gpkg", cell_size="none")["plan"] == result("evaluate", **flags)["plan"]

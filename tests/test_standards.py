@@ -129,3 +129,12 @@ def test_a_time_model_prices_the_route(road, model, seconds):
 )
 def test_a_slip_is_named(road, flags, said):
     assert said in firesite("evaluate", **road, **flags, exit_code=2).stderr
+
+
+def test_a_rule_for_a_zone_that_is_not_there_is_named(town):
+    rules = [
+        f'[[rule]]\nname = "{zone}"\nzone = "{zone}"\nlimit = "60min"\nshare = "1%"' for zone in ("urban", "rurall")
+    ]
+    Path("ours.toml").write_text("\n".join(['name = "Ours"', *rules]))
+    summary = result("evaluate", config=town / "firesite.toml", standard="ours.toml", zone_field="zone")
+    assert "rurall" in warnings(summary)["check-standard"]

@@ -110,6 +110,10 @@ def cut(name, by=30):
 REFUSED = {
     "semicolons and no mark": (lambda: saved("lon;lat;people\n15,001;45,154;1.234\n"), "could be 1.234 or 1234"),
     "tabs and no mark": (lambda: saved("lon\tlat\tpeople\n15\t45.154\t1,234\n"), "could be 1234 or 1.234"),
+    "a list in another column": (
+        lambda: saved('lon,lat,people,wards\n15,45,"1,234","1,2"\n'),
+        "could be 1234 or 1.234",
+    ),
     "swapped": (lambda: headed("lat", "lon"), "swapped"),
     "swapped beyond the pole": (lambda: saved("lon,lat,people\n37.7,-122.4,1\n"), "swapped"),
     "minutes and seconds": (lambda: saved("lon,lat,people\n15°0'4,45°9'14,1\n"), "not in decimal degrees"),

@@ -55,7 +55,7 @@ pub fn capacities(study: &Study, inputs: &Inputs, analysis: &Analysis) -> Result
     }
 }
 
-/// What each demand point takes of a capacity: its weight, unless a field says otherwise.
+/// What each demand point takes of a capacity: its weight before any blend, unless a field says otherwise.
 pub fn loads(study: &Study, inputs: &Inputs, journal: &Journal) -> Result<Vec<f64>> {
     match inputs.load_field.as_deref().filter(|field| !field.is_empty()) {
         Some(field) => {
@@ -69,7 +69,7 @@ pub fn loads(study: &Study, inputs: &Inputs, journal: &Journal) -> Result<Vec<f6
             }
             Ok(loads.into_iter().map(Option::unwrap_or_default).collect())
         }
-        None => Ok(study.weights()),
+        None => Ok(study.unblended.clone().unwrap_or_else(|| study.weights())),
     }
 }
 

@@ -19,6 +19,8 @@ pub struct Study {
     /// Each row's `weight` is final.
     pub demand: Places,
     pub weight_name: String,
+    /// The demand's own weights, where a blend has put numbers with no unit in their place.
+    pub unblended: Option<Vec<f64>>,
     pub boundary: Option<Region>,
     /// None unless the demand was summed into cells.
     pub cells: Option<Cells>,

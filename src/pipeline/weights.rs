@@ -55,6 +55,11 @@ pub fn features_at(features: &Places, points: &[LonLat], reach: f64) -> Vec<Opti
     points.par_iter().map(|&at| region.polygon_at(at).map(|polygon| owners[polygon]).or_else(|| near(at))).collect()
 }
 
+fn keep<T>(list: &mut Vec<T>, wanted: &[bool]) {
+    let mut wanted = wanted.iter();
+    list.retain(|_| wanted.next() == Some(&true));
+}
+
 impl Weighting {
     /// A lone factor keeps its own unit, and has no floor unless one is given.
     fn floor(&self) -> f64 {
@@ -87,10 +92,16 @@ impl Study {
             weighting.blend.iter().zip(&terms).map(|(it, term)| (it.weight, amounts(term))).collect();
         let weights = self.blended(weighting, &factors, &columns[0])?;
         self.demand.rows.iter_mut().zip(weights).for_each(|(point, weight)| point.weight = weight);
+        self.unblended = (factors.len() > 1).then(|| columns[0].clone());
         if let Some(cells) = &mut self.cells {
-            let counts = |point: &Place| point.weight > 0.0 || point.values.iter().any(|load| load != "0");
-            let points = self.demand.rows.drain(..).zip(cells.main.drain(..)).filter(|(point, _)| counts(point));
-            (self.demand.rows, cells.main) = points.collect::<Vec<_>>().into_iter().unzip();
+            let own = |row: usize| self.unblended.as_ref().map_or(0.0, |weights| weights[row]);
+            let counts = self.demand.rows.iter().enumerate().map(|(row, point)| {
+                point.weight > 0.0 || own(row) > 0.0 || point.values.iter().any(|load| load != "0")
+            });
+            let counts: Vec<bool> = counts.collect();
+            keep(&mut self.demand.rows, &counts);
+            keep(&mut cells.main, &counts);
+            self.unblended.iter_mut().for_each(|weights| keep(weights, &counts));
         }
         self.weigh(None, journal)
     }

@@ -3,6 +3,7 @@
 use super::LogFields;
 use crate::error::{Error, Result};
 use crate::input::fields::{position, require};
+use crate::input::vector::columns::degree_columns;
 use strum::{EnumCount, IntoEnumIterator};
 
 #[derive(Clone, Copy, Debug, PartialEq, strum::EnumIter, strum::EnumCount)]
@@ -193,6 +194,13 @@ pub fn choose(label: &str, header: &[String], fields: &LogFields, zone_hint: Opt
         let is_free = |index: &usize| columns.iter().flatten().all(|column| column.index != *index);
         let index = hinted.or_else(|| role.suggested(header).filter(is_free)).filter(|_| !is_settled);
         columns[role as usize] = index.map(|index| Column { index, is_named: hinted.is_some() });
+    }
+    if columns[Role::Lon as usize].is_none()
+        && !(is_named(Role::X) || is_named(Role::Location))
+        && let Some(pair) = degree_columns(header)
+    {
+        [columns[Role::Lon as usize], columns[Role::Lat as usize]] =
+            pair.map(|index| Some(Column { index, is_named: false }));
     }
     if columns[Role::Call as usize].is_none() {
         columns[Role::Call as usize] = columns[Role::CallDate as usize].take();

@@ -109,8 +109,15 @@ impl Reader<'_> {
     fn incident(&self, calls: &[(usize, Option<Moment>)]) -> Incident {
         let called = calls.iter().filter_map(|call| call.1).find(|called| called.is_timed).or(calls[0].1);
         let mut units: SmallVec<[Unit; 4]> = calls.iter().map(|&(row, own)| self.unit(row, own, called)).collect();
-        units.sort_by(|a, b| a.arrived.unwrap_or(f64::INFINITY).total_cmp(&b.arrived.unwrap_or(f64::INFINITY)));
-        let (first, start) = (&units[0], called.map_or(0.0, |called| called.instant));
+        let start = called.map_or(0.0, |called| called.instant);
+        // An impossible arrival, or the duration of zero that marks a cancelled unit, counts only if there is no other.
+        let is_duration = self.sheet.field(Role::Response).is_some();
+        let order = |unit: &Unit| match unit.arrived {
+            Some(arrived) if arrived < start || (arrived == start && is_duration) => f64::MAX,
+            arrived => arrived.unwrap_or(f64::INFINITY),
+        };
+        units.sort_by(|a, b| order(a).total_cmp(&order(b)));
+        let first = &units[0];
 
         let places = || units.iter().filter_map(|unit| self.places.get(unit.row).copied());
         let at = places().find(Result::is_ok).or(places().next()).unwrap_or(Err(Flaw::NoPlace));
@@ -120,7 +127,7 @@ impl Reader<'_> {
             self.scattered.fetch_add(units.len(), Relaxed);
         }
         let call_flaw = called.map_or(Some(Flaw::NoCallTime), |called| (!called.is_timed).then_some(Flaw::NoTimeOfDay));
-        let has_start = call_flaw.is_none() || self.sheet.field(Role::Response).is_some();
+        let has_start = call_flaw.is_none() || is_duration;
         let since = |start: f64| match first.arrived.map(|arrived| ((arrived - start) * 1e3).round() / 1e3) {
             None => Err(Flaw::NoArrival),
             Some(0.0) => Err(Flaw::ZeroResponse),

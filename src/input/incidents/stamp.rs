@@ -123,12 +123,19 @@ fn of_number(cell: &str) -> Option<Stamp> {
         let time = time_of_day(time(8)?, time(10)?, f64::from(time(12).unwrap_or(0)))?;
         Some(Stamp { day: Some(compact_date(cell[..8].parse().ok()?)?), time: Some(time), offset: None })
     };
+    // As NFIRS writes them. A spreadsheet drops the leading zero.
+    let year_last = || {
+        let part = |place: u32, width: u32| (number as u64 / 10_u64.pow(place) % 10_u64.pow(width)) as u32;
+        let day = Day::Open { numbers: [part(10, 2), part(8, 2), part(4, 4)], year_may_lead: false };
+        let time = time_of_day(part(2, 2), part(0, 2), 0.0).filter(|_| (1900..2100).contains(&part(4, 4)))?;
+        Some(Stamp { day: Some(day), time: Some(time), offset: None })
+    };
     match digits {
         5 if digits == cell.len() => Some(Stamp { time: None, ..of_seconds((number - SERIAL_1970) * DAY, None) }),
         5 => Some(of_seconds(((number - SERIAL_1970) * DAY).round(), None)),
         8 => Some(Stamp { day: Some(compact_date(number as u32)?), ..Stamp::default() }),
         9 | 10 => Some(of_seconds(number, Some(0))),
-        12 => compact().or(Some(of_seconds(number / 1e3, Some(0)))),
+        11 | 12 => compact().filter(|_| digits == 12).or_else(year_last),
         13 => Some(of_seconds(number / 1e3, Some(0))),
         14 => compact(),
         16 => Some(of_seconds(number / 1e6, Some(0))),
@@ -185,6 +192,8 @@ fn stands_for(word: &str, name: &str) -> bool {
 pub fn parse(cell: &str) -> Option<Stamp> {
     if cell.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.') && cell.matches('.').count() < 2 {
         return of_number(cell);
+    } else if cell.as_bytes().get(5) == Some(&b',') && cell.bytes().filter(|byte| !byte.is_ascii_digit()).count() == 1 {
+        return of_number(&cell.replace(',', "."));
     }
     // The name of a time zone may follow its offset, in brackets.
     let mut rest = Rest(cell.split('[').next()?);
@@ -238,6 +247,8 @@ pub fn parse(cell: &str) -> Option<Stamp> {
         }
         _ => return None,
     };
+    // Access puts a time of day on its day zero.
+    stamp.day = stamp.day.filter(|&day| stamp.time.is_none() || Some(day) != date(1899, 12, 30).map(Day::Known));
     (stamp.day.is_some() || stamp.time.is_some()).then_some(stamp)
 }
 
@@ -274,12 +285,17 @@ pub(super) mod tests {
             ("20200407T235308", None),
             ("20200407235308", None),
             ("43928.99523148", None),
+            ("43928,99523148", None),
             ("1586303588", Some(0)),
             ("1586303588000", Some(0)),
         ] {
             assert_eq!(read(cell), Some(("2020-04-07".into(), Some(85_988.0), offset)), "{cell}");
         }
         assert_eq!(parse("12:05 AM").unwrap(), Stamp { time: Some(300.0), ..Stamp::default() });
+        assert_eq!(parse("1899-12-30 00:05:00"), parse("12:05 AM"));
+        for cell in ["040720202353", "40720202353"] {
+            assert_eq!(read(cell), Some(("2020-04-07".into(), Some(85_980.0), None)));
+        }
     }
 
     #[test]

@@ -128,11 +128,22 @@ impl Calendar {
                 (a, b) => a.or(b),
             })
         };
+        // With slashes the year seldom leads. It may if the last number takes far more values than the first, as days do.
+        let (mut firsts, mut lasts) = (0_u32, 0_u32);
+        for cell in sheet.cells(Role::Call).chain(sheet.cells(Role::CallDate)).take(100_000) {
+            if let Some(Day::Open { numbers: [first @ ..32, _, last @ ..32], .. }) =
+                self.stamp(cell).and_then(|it| it.day)
+            {
+                (firsts, lasts) = (firsts | 1 << first, lasts | 1 << last);
+            }
+        }
+        let days_trail = lasts.count_ones() > 2 * firsts.count_ones().max(3);
         let cells = (0..sheet.len()).into_par_iter().flat_map_iter(|row| ROLES.map(|role| (row, role)));
         // The dates that each order can read, and those that two orders read differently.
         let evidence = cells.filter_map(|(row, role)| {
             let day @ Day::Open { year_may_lead, .. } = self.stamp(sheet.cell(row, role)?)?.day? else { return None };
-            let dates = ORDERS.map(|order| day.date(order).filter(|_| order != Order::Ymd || year_may_lead));
+            let dates =
+                ORDERS.map(|order| day.date(order).filter(|_| order != Order::Ymd || year_may_lead || days_trail));
             let differ = dates.iter().flatten().min() != dates.iter().flatten().max();
             let shows = [dates[0].is_some(), dates[1].is_some(), dates[2].is_some(), differ];
             Some(shows.map(|shows| shows.then_some(((row, role), 1))))
@@ -158,8 +169,10 @@ impl Calendar {
     fn stamp(&self, cell: &str) -> Option<Stamp> {
         let Some(pattern) = &self.pattern else { return stamp::parse(cell) };
         let Ok(parts) = jiff::fmt::strtime::parse(pattern, cell) else {
-            // Another column may be written more plainly, but the pattern alone can say which number is the day.
-            return stamp::parse(cell).filter(|stamp| !matches!(stamp.day, Some(Day::Open { .. })));
+            // Another column may be written more plainly, but a pattern with a day alone can say which number that is.
+            let has_day =
+                ["d", "e", "F", "D"].iter().any(|day| pattern.replace("%-", "%").contains(&format!("%{day}")));
+            return stamp::parse(cell).filter(|stamp| !(has_day && matches!(stamp.day, Some(Day::Open { .. }))));
         };
         if let Some(instant) = parts.timestamp() {
             return Some(stamp::of_seconds(instant.as_second() as f64, Some(0)));
@@ -193,15 +206,26 @@ impl Calendar {
         called.or_else(|| self.moment(Stamp { day, ..Stamp::default() }))
     }
 
+    /// The later instant of a time that comes twice, as the clocks go back.
+    fn second_time_round(&self, moment: Moment) -> Option<f64> {
+        let later = self.zone.as_ref()?.to_ambiguous_timestamp(civil(moment.wall())).later().ok()?;
+        Some(later.as_second() as f64 + moment.instant.fract())
+    }
+
     /// The instant of something that follows a call. A time with no date is the one nearest to the call.
     pub fn later(&self, sheet: &Sheet, row: usize, role: Role, call: Option<Moment>) -> Option<f64> {
         let instant = sheet.value(row, role, |cell| {
             let stamp = self.stamp(cell)?;
             let time = stamp.time?;
             if stamp.day.is_some() {
-                return self.moment(stamp).map(|moment| Some(moment.instant));
+                let moment = self.moment(stamp)?;
+                let is_early = stamp.offset.is_none() && call.is_some_and(|call| moment.instant < call.instant);
+                return Some(self.second_time_round(moment).filter(|_| is_early).or(Some(moment.instant)));
             }
-            Some(call.map(|call| call.instant + (time - call.wall() + DAY / 2.0).rem_euclid(DAY) - DAY / 2.0))
+            let wait = |call: Moment| (time - call.wall() + DAY / 2.0).rem_euclid(DAY) - DAY / 2.0;
+            // Midnight to the second is how many systems write "none".
+            let call = call.filter(|&call| time != 0.0 || (0.0..3600.0).contains(&wait(call)));
+            Some(call.map(|call| call.instant + wait(call)))
         });
         instant.flatten()
     }

@@ -124,7 +124,13 @@ pub fn read_columns(
         Some(b';') => false,
         Some(_) => !cells.clone().any(is_doubtful),
     };
-    table.decimal_mark = decimal_mark(cells, usual.then_some('.'));
+    let shown = decimal_mark(cells.clone(), usual.then_some('.'));
+    // Where a point is usual, "1,2" in one column may be a list, and cannot settle what "1,234" is in another.
+    let is_open = |slot: usize| {
+        let column = cells.clone().skip(slot).step_by(table.kept);
+        decimal_mark(column.clone(), None).is_none() && column.clone().any(is_doubtful)
+    };
+    table.decimal_mark = shown.filter(|&mark| !(usual && mark == ',' && (0..table.kept).any(is_open)));
     if let Some(filter) = &source.subset {
         filter::apply(&mut table, filter, &label)?;
     }

@@ -49,6 +49,11 @@ fn pairs(fields: &[String], axes: Axes) -> Vec<[usize; 2]> {
     if bare.is_empty() { others } else { bare }.into_iter().map(|pair| pair.0).collect()
 }
 
+/// The columns of longitude and latitude, if there is just one such pair.
+pub fn degree_columns(fields: &[String]) -> Option<[usize; 2]> {
+    <[_; 1]>::try_from(pairs(fields, DEGREES)).ok().map(|[pair]| pair)
+}
+
 /// Degrees have no thousands, so either mark is the decimal one.
 fn read_degrees(cell: &str) -> std::result::Result<Option<f64>, String> {
     let plain = cell.trim().trim_end_matches('°').replace(',', ".");

@@ -1,6 +1,6 @@
 //! Any vector layer or table, read as text fields and plain 2D geometry.
 
-mod columns;
+pub mod columns;
 mod dataset;
 mod geometry;
 mod shapefile;

@@ -56,7 +56,7 @@ pub fn fleet(options: &FleetOptions, store: &StoreOptions, journal: &Journal) ->
                 allocation.standard = standard::judge(assessor, &question, &solution.deployments, journal);
             }
         }
-        let with_layers = backstage.store.is_some() || !analysis.outputs.is_empty();
+        let with_layers = backstage.wants_layers();
         let layers = with_layers.then(|| drawing::layers(&scene, &question, &solutions[0], &summary));
         backstage.publish(&mut summary, &layers.unwrap_or_default(), options, journal)
     })

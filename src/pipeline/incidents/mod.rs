@@ -36,6 +36,8 @@ use strum::IntoEnumIterator;
 const DEFAULT_GOAL: f64 = 420.0;
 /// A correlation over fewer zones than this says little.
 const FEWEST_ZONES: usize = 5;
+/// A station that no layer has is not the service's own if the busiest has this many times its incidents.
+const RARE: usize = 50;
 /// The layer of single incidents holds no more than this many.
 const MOST_POINTS: usize = 100_000;
 
@@ -134,7 +136,15 @@ fn analyse(
         Some(over_zones) if over_zones.n >= FEWEST_ZONES => Some(over_zones),
         over_few => heat.correlation(&incidents, &study, inputs).or(over_few),
     };
-    let busy: Option<Vec<f64>> = stations.iter().map(|station| station.work.busy).collect();
+    // A log also names neighbours that came once or twice, and they would thin the mean out.
+    let busiest = stations.iter().map(|station| station.work.count).max().unwrap_or(0);
+    let (own, others): (Vec<_>, Vec<_>) =
+        stations.iter().partition(|station| station.lon.is_some() || station.work.count * RARE >= busiest);
+    let busy: Option<Vec<f64>> = own.iter().map(|station| station.work.busy).collect();
+    if busy.is_some() && !others.is_empty() {
+        let names = crate::text::some_of(others.iter().map(|station| &station.id));
+        study.defaults.push(format!("the mean busy fraction leaves out these, which the log seldom names: {names}."));
+    }
     let findings = Findings {
         count: incidents.len(),
         rows: log.rows,

@@ -9,11 +9,14 @@ use crate::text::count;
 
 const DEFAULT_CREW_PER_UNIT: f64 = 4.0;
 
-/// Each site's value in the field that a flag names, or else in the first of the usual ones; None if there is none.
+/// Each site's value in the field that a flag names, or else in the first of the usual ones; None if there is none, or
+/// the flag is empty.
 fn field(study: &Study, flag: &str, named: Option<&str>, usual: &[&str]) -> Result<Option<Vec<Option<f64>>>> {
     let layers = [&study.stations, &study.candidates];
     let exists = |name: &&str| layers.iter().any(|layer| layer.has(name));
-    let Some(name) = named.or(usual.iter().copied().find(exists)) else { return Ok(None) };
+    let Some(name) = named.or(usual.iter().copied().find(exists)).filter(|name| !name.is_empty()) else {
+        return Ok(None);
+    };
     if !exists(&name) {
         layers[usize::from(study.existing() == 0)].amounts(flag, name)?;
     }

@@ -156,6 +156,16 @@ fn zones(standard: &Standard, scene: &Scene, journal: &Journal) -> Result<BTreeM
             format!("{share} of the demand is in no zone that {} has a rule for, and was not judged.", standard.name);
         journal.warn(Caution::CheckStandard, message);
     }
+    let idle = standard.rules.iter().filter(|rule| !zones.keys().any(|zone| rule.is_for(zone)));
+    let absent: std::collections::BTreeSet<&String> = idle.filter_map(|rule| rule.zone.as_ref()).collect();
+    if !absent.is_empty() {
+        let (absent, present) = (some_of(absent), some_of(zones.keys()));
+        let message = format!(
+            "No demand is in {absent}, so those rules of {} were not judged. The zones are {present}.",
+            standard.name
+        );
+        journal.warn(Caution::CheckStandard, message);
+    }
     Ok(zones)
 }
 
