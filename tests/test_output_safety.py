@@ -113,3 +113,11 @@ def test_text_is_no_formula_in_a_spreadsheet(inputs):
         with zipfile.ZipFile(name) as book:
             parts = b"".join(map(book.read, book.namelist()))
         assert b"HYPERLINK" in parts and formula not in parts
+
+
+def test_an_output_does_not_replace_a_file_that_the_store_was_made_from():
+    roads, stations = write("roads.gpkg", line((0, 0), (900, 0))), write("my_stations.geojson", point(0, 0))
+    firesite("ingest", store="city.gpkg", roads=roads, stations=stations)
+    before = Path(stations).read_bytes()
+    assert "of its store" in firesite("evaluate", store="city.gpkg", output="my.geojson", exit_code=2).stderr
+    assert Path(stations).read_bytes() == before

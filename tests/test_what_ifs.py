@@ -116,6 +116,11 @@ def test_a_new_road_costs_what_drawing_it_in_does_and_the_store_stays_as_it_is(r
     assert costs({"store": store}) == before
 
 
+def test_a_barrier_beside_a_junction_shuts_the_road_that_it_crosses(ring):
+    barrier, spot = write("barrier.gpkg", line((508, -15), (508, 15))), write("spot.gpkg", point(508, 0))
+    assert costs(ring, closures=barrier) == same(costs(ring, closures=spot)) != costs(ring)
+
+
 def test_critical_links_rank_as_closing_each_in_turn(ring):
     ranked = result("check", **ring, critical=True, output="check.gpkg")["critical"]
     before, links = costs(ring), read("check.gpkg", "critical_links")
@@ -187,6 +192,11 @@ def test_turn_restrictions_bind_only_on_request(tags, members, unreached, store)
     assert costs(flags, turn_restrictions="obey", closures="slow.csv", closure_factor=1, input_crs="EPSG:4326") == same(
         obeyed
     )
+    # Nor does cutting them at the junction itself.
+    Path("area.csv").write_text('wkt\n"POLYGON ((8e-4 -2e-4, 12e-4 -2e-4, 12e-4 2e-4, 8e-4 2e-4, 8e-4 -2e-4))"\n')
+    for oneway in ("obey", "ignore"):
+        flags |= {"turn_restrictions": "obey", "oneway": oneway}
+        assert costs(flags, closures="area.csv", closure_factor=1, input_crs="EPSG:4326") == same(costs(flags))
 
 
 def test_broken_restrictions_are_counted_and_skipped():

@@ -60,8 +60,8 @@ pub struct InputFlags {
     /// The field that holds the stations' names [default: name, or a usual one]
     #[arg(long, value_name = "FIELD")]
     name_field: Option<String>,
-    /// Share the demand out among cells of this size [default: for buildings and rasters, about 10,000 cells at most]
-    #[arg(long, value_name = "LENGTH", value_parser = length(1.0..=1e6))]
+    /// Share the demand out among cells of this size; none clears a stored one [default: for buildings and rasters, about 10,000 cells at most]
+    #[arg(long, value_name = "LENGTH", value_parser = |text: &str| if text == "none" { Ok(Metres(0.0)) } else { length(1.0..=1e6)(text) })]
     cell_size: Option<Metres>,
     /// The most junctions or cells to take as candidates [default: 1000]
     #[arg(long, value_name = "N", value_parser = whole(1..=1_000_000))]
@@ -204,7 +204,8 @@ impl From<InputFlags> for Inputs {
             weight_field: flags.weight_field,
             load_field: flags.load_field,
             capacity_field: flags.capacity_field,
-            cell_size: flags.cell_size,
+            cell_size: flags.cell_size.filter(|size| size.0 > 0.0),
+            cleared: flags.cell_size.iter().filter(|size| size.0 == 0.0).map(|_| "cell-size").collect(),
             max_candidates: flags.max_candidates,
             max_snap: flags.max_snap,
             min_component: flags.min_component,

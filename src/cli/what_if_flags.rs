@@ -36,6 +36,14 @@ impl From<WhatIfFlags> for WhatIf {
             new_road_speed,
             turn_restrictions,
         } = flags;
-        WhatIf { closures, closure_factor, closure_factor_field, new_roads, new_road_speed, turn_restrictions }
+        WhatIf {
+            recalled: None,
+            closures,
+            closure_factor,
+            closure_factor_field,
+            new_roads,
+            new_road_speed,
+            turn_restrictions,
+        }
     }
 }

@@ -25,7 +25,11 @@ pub fn read_closures(
     input_crs: Option<&str>,
     journal: &Journal,
 ) -> Result<Vec<Closure>> {
-    let mut vector = Vector::read("--closures", source, |_| true, journal)?;
+    let mut vector = match Vector::read("--closures", source, |_| true, journal) {
+        // A layer of road works is empty when none are under way.
+        Err(error) if error.code == Code::EmptyInput => return Ok(Vec::new()),
+        read => read?,
+    };
     let (records, reprojection) = (std::mem::take(&mut vector.records), vector.reprojection(input_crs)?);
     let (label, fields) = (&vector.label, &vector.fields);
     let factor_field = factor_field

@@ -12,6 +12,9 @@ const LINE_REACH: f64 = 10.0;
 const AT_JUNCTION: f64 = 1.0;
 /// A line is followed in steps of this many metres. Less of a road than two steps is a slip of the hand.
 const STEP: f64 = 1.0;
+/// A line no longer than this, which is drawn across one road and lies more than `ON_A_ROAD` from any other, is a barrier.
+const BARRIER: f64 = 60.0;
+const ON_A_ROAD: f64 = 3.0;
 
 /// Part of a link, between two shares of its length. They are equal at a roadblock.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -54,7 +57,7 @@ impl Snapper<'_> {
 
     /// The roads that a line runs along. One that mostly runs along none is a barrier, and blocks the roads that it crosses.
     pub fn under_line(&self, line: &[LonLat]) -> Vec<Stretch> {
-        let (mut spans, mut followed) = (BTreeMap::<u32, Vec<[f64; 2]>>::new(), 0.0);
+        let (mut spans, mut followed, mut nearest) = (BTreeMap::<u32, Vec<[f64; 2]>>::new(), 0.0, f64::INFINITY);
         for pair in line.windows(2) {
             let (metres, heading) = (pair[0].distance(pair[1]), pair[0].offset(pair[1]));
             let steps = (metres / STEP).ceil().min(1e5);
@@ -70,10 +73,14 @@ impl Snapper<'_> {
                 let Snap { link, along, .. } = self.snap_at(foot);
                 let half = metres / steps / 2.0 / self.network.links[link as usize].metres.max(0.001);
                 spans.entry(link).or_default().push([(along - half).max(0.0), (along + half).min(1.0)]);
-                followed += metres / steps;
+                (followed, nearest) = (followed + metres / steps, nearest.min(foot.distance));
             }
         }
-        if followed <= length(line) / 2.0 {
+        let whole = length(line);
+        let is_midway =
+            |snap: Snap| [line[0], line[line.len() - 1]].iter().all(|end| end.distance(snap.at) > whole / 5.0);
+        if followed <= whole / 2.0 || (whole <= BARRIER && nearest > ON_A_ROAD && self.crossed_by(line).any(is_midway))
+        {
             return self.crossed_by(line).map(Stretch::at).collect();
         }
         let metres = |link: u32| self.network.links[link as usize].metres;

@@ -82,7 +82,7 @@ fn part(whole: Ticks, share: f64) -> Ticks {
 
 impl Router {
     pub fn new(network: &Network, pricing: Pricing, hindrances: &Hindrances) -> Self {
-        let (mut network, mut cuts) = (Cow::Borrowed(network), Cuts::new());
+        let (whole, mut network, mut cuts) = (network, Cow::Borrowed(network), Cuts::new());
         hindrances.stretches.iter().for_each(|(stretch, _)| cuts.entry(stretch.link).or_default().extend(stretch.span));
         cuts.values_mut().for_each(|shares| shares.sort_by(f64::total_cmp));
         let cut = if cuts.is_empty() { Pieces::new() } else { network.to_mut().cut(&cuts) };
@@ -103,8 +103,8 @@ impl Router {
         let mut router = Router {
             graph: Graph::new(0, std::iter::empty()),
             pieces: network.links.iter().zip(factors).map(price).collect(),
+            turns: if hindrances.obey_turns { Turns::new(whole, &network, &cut) } else { Turns::default() },
             cut,
-            turns: if hindrances.obey_turns { Turns::new(&network) } else { Turns::default() },
             longest: 0,
             per_access_metre: pricing.per_access_metre / pricing.rate(),
             rate: pricing.rate(),

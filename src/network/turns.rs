@@ -5,6 +5,7 @@
 
 use super::Network;
 use super::graph::Groups;
+use super::pieces::Pieces;
 use super::snap::cosine;
 use crate::ground::{LonLat, length};
 use crate::model::Restriction;
@@ -67,8 +68,25 @@ impl Tracer<'_> {
     }
 }
 
+/// A sequence of ways as the pieces that its links are cut into, from the last of any length on the first way to the first
+/// such on the last.
+fn in_pieces(ways: &[Way], cut: &Pieces) -> Vec<Way> {
+    let pieces = ways.iter().enumerate().flat_map(|(step, &(link, side))| {
+        let mut pieces = cut.get(&link).cloned().unwrap_or_else(|| vec![(link, [0.0, 1.0])]);
+        if side == 1 {
+            pieces.reverse();
+        }
+        let has_length = |piece: &(u32, [f64; 2])| piece.1[0] < piece.1[1];
+        let start = pieces.iter().rposition(has_length).filter(|_| step == 0).unwrap_or(0);
+        let end = pieces.iter().position(has_length).filter(|_| step + 1 == ways.len()).unwrap_or(pieces.len() - 1);
+        pieces.into_iter().take(end + 1).skip(start).map(move |piece| (piece.0, side))
+    });
+    pieces.collect()
+}
+
 impl Turns {
-    pub fn new(network: &Network) -> Turns {
+    /// The restrictions are traced on the whole links of `network`, and hold on `pieces`, which is that network `cut`.
+    pub fn new(network: &Network, pieces: &Network, cut: &Pieces) -> Turns {
         let mut nodes: FxHashMap<u64, Vec<u32>> =
             network.restrictions.iter().filter_map(|rule| Some((rule.path.get(1)?.z_order(), Vec::new()))).collect();
         for (at, node) in network.nodes.iter().zip(0..) {
@@ -89,11 +107,17 @@ impl Turns {
             }
         }
         turns.broken.dedup();
+        let mut sequences: Vec<Vec<Way>> = sequences.iter().map(|ways| in_pieces(ways, cut)).collect();
+        // A cut is no junction, and turning round there would be a way past a restriction.
+        let head = |(piece, side): Way| pieces.links[piece as usize].nodes[1 - side];
+        let to_a_cut = cut.values().flatten().flat_map(|piece| [(piece.0, 0), (piece.0, 1)]);
+        let to_a_cut = to_a_cut.filter(|&way| head(way) as usize >= network.nodes.len());
+        sequences.extend(to_a_cut.map(|(piece, side)| vec![(piece, side), (piece, 1 - side)]));
         for start in sequences.iter().flat_map(|ways| (1..ways.len()).map(|end| &ways[..end])) {
             if !turns.states.contains_key(start) {
-                let state = (network.nodes.len() + turns.states.len()) as u32;
+                let state = (pieces.nodes.len() + turns.states.len()) as u32;
                 turns.states.insert(start.to_vec(), state);
-                turns.at_node.entry(tracer.head(start[start.len() - 1])).or_default().push((state, start.to_vec()));
+                turns.at_node.entry(head(start[start.len() - 1])).or_default().push((state, start.to_vec()));
             }
         }
         Turns { forbidden: sequences.into_iter().collect(), ..turns }

@@ -33,7 +33,10 @@ impl Guard {
     /// Checks that a file may be written, and protects it from the command's other outputs.
     pub fn claim(&mut self, target: &Path) -> Result<()> {
         if self.0.contains(&identity(target)) {
-            let cause = format!("{} is an input, the store or another output of this command", target.display());
+            let cause = format!(
+                "{} is an input of this command or of its store, the store itself, or another output",
+                target.display()
+            );
             return Err(Error::new(Code::CannotWrite, cause, "Write to another file."));
         }
         if target.is_dir() && target.extension().is_none_or(|extension| extension != "gdb") {

@@ -117,6 +117,14 @@ impl Shifts {
 impl Replan {
     pub fn headline(&self) -> String {
         match (self.dropped.len(), self.taken.len()) {
+            (0, 0) if self.shifts.cut_off.weight > 0.0 => {
+                let share = percent(self.shifts.cut_off.weight / self.kept.total_weight);
+                format!("The plan of run {} has lost its route to {share} of the demand", self.run)
+            }
+            (0, 0) if self.broken_rule.is_some() => format!("The plan of run {} now breaks a rule", self.run),
+            (0, 0) if self.worsened > self.alert.map_or(0.0, |alert| alert.above) => {
+                format!("The plan of run {} keeps its sites, but has worsened by {}", self.run, percent(self.worsened))
+            }
             (0, 0) => format!("The plan of run {} still holds", self.run),
             (dropped, taken) => {
                 format!("The plan of run {} would now change {}", self.run, count(dropped.max(taken), "site"))

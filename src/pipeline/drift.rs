@@ -7,7 +7,7 @@ use crate::assess::{Group, Shift};
 use crate::ground::LonLat;
 use crate::layer::{Geometry, Layer, row};
 use crate::matrix::Arrival;
-use crate::network::changes::Change;
+use crate::network::changes::{Change, Difference};
 use crate::network::{RouteTree, Snapper, Stretch};
 use crate::output::layers::first_due;
 use crate::output::replan::{self, Cause, Shifts};
@@ -26,10 +26,12 @@ struct Suspect {
     cause: Cause,
     line: Vec<LonLat>,
     links: [Vec<u32>; 2],
+    /// Of a change of speed: whether the road is now quicker.
+    is_quicker: Option<bool>,
 }
 
 impl<'a> State<'a> {
-    fn roads(&self) -> Option<(&'a Mapped<'a>, &'a Snapper<'a>)> {
+    pub fn roads(&self) -> Option<(&'a Mapped<'a>, &'a Snapper<'a>)> {
         let Source::Mapped(map) = &self.scene.costs.source else { return None };
         Some((map, map.snapper?))
     }
@@ -57,10 +59,19 @@ fn suspects(changes: &[Change], states: [State; 2]) -> Vec<Suspect> {
         change,
         group: Group::default(),
     };
+    let pace = |side: usize, change: &Change| {
+        let network = states[side].roads()?.1.network;
+        let links = change.links[side].iter().map(|&link| &network.links[link as usize]);
+        let ways = links.flat_map(|link| link.seconds.into_iter().flatten().map(|seconds| (seconds, link.metres)));
+        ways.reduce(|a, b| (a.0 + b.0, a.1 + b.1)).map(|(seconds, metres)| seconds / metres)
+    };
     let changed = changes.iter().map(|change| Suspect {
         cause: cause(change.difference.to_string(), &change.road, &change.name),
         line: change.line.clone(),
         links: change.links.clone(),
+        is_quicker: (change.difference == Difference::Speed)
+            .then(|| Some(pace(1, change)? < pace(0, change)?))
+            .flatten(),
     });
     let (mut suspects, supposed): (Vec<Suspect>, _) = (changed.collect(), states.map(|state| state.closures()));
     for side in 0..2 {
@@ -75,7 +86,12 @@ fn suspects(changes: &[Change], states: [State; 2]) -> Vec<Suspect> {
             links.rotate_left(1 - side);
             let (link, change) =
                 (&own.network.links[stretch.link as usize], if side == 1 { effect(Some(*factor)) } else { "reopened" });
-            suspects.push(Suspect { cause: cause(change.into(), &link.road, &link.name), line: line.clone(), links });
+            suspects.push(Suspect {
+                cause: cause(change.into(), &link.road, &link.name),
+                line: line.clone(),
+                links,
+                is_quicker: None,
+            });
         }
     }
     suspects
@@ -139,7 +155,11 @@ pub fn drift(changes: &[Change], states: [State; 2], best: &Layout) -> (Shifts, 
         let mut found = sides.into_iter().filter_map(|side| {
             let sites =
                 states[side].layout.open.iter().copied().filter(|&site| both.contains(&Some(&sites[side][site].id)));
-            Some(witnesses[side].as_ref()?.on_route(points[side], sites))
+            let mut found = witnesses[side].as_ref()?.on_route(points[side], sites);
+            found.retain(|&suspect| {
+                shift == Shift::Same || suspects[suspect].is_quicker != Some(shift.is_for_the_worse())
+            });
+            Some(found)
         });
         let blamed = found.find(|found| !found.is_empty()).unwrap_or_default();
         blamed.iter().for_each(|&suspect| suspects[suspect].cause.group.add(point.weight, change));

@@ -123,6 +123,15 @@ fn choose(points: &[Point], preference: &Preference) -> Result<Choice> {
     }
 }
 
+/// A number means nothing on another front. In its place stands the former plan, or else the nearest that is as good in both.
+fn heir(posed: &Posed, front: &Front) -> Option<usize> {
+    let former = siting::tradeoff(&posed.problem, &posed.problem.former, posed.settings().time_limit)?;
+    let (own, others) = (points(posed, &[former])[0], points(posed, &front.plans));
+    let lead = |index: usize| [0, 1].map(|axis| (own[axis] - others[index][axis]) / own[axis].abs().max(1e-9));
+    let as_good = (0..others.len()).filter(|&index| lead(index).iter().all(|&lead| lead > -1e-7));
+    as_good.min_by(|&a, &b| lead(a).iter().sum::<f64>().total_cmp(&lead(b).iter().sum()))
+}
+
 /// One plan of a front, in full.
 pub fn layout_of(posed: &Posed, plan: &Tradeoff, is_complete: bool) -> Result<Layout> {
     let order = siting::building_order(&posed.problem, &plan.open);
@@ -132,7 +141,11 @@ pub fn layout_of(posed: &Posed, plan: &Tradeoff, is_complete: bool) -> Result<La
 /// Checks and scores every plan, and lays the chosen one out.
 pub fn lay_out(posed: &Posed, front: &Front, journal: &Journal) -> Result<Layout> {
     journal.enter(Stage::Assess);
-    let (scene, choice) = (posed.scene, choose(&points(posed, &front.plans), &posed.options.preference)?);
+    let (scene, mut preference) = (posed.scene, posed.options.preference.clone());
+    if matches!(preference.pick, Some(Pick::Number(_))) && !posed.problem.former.is_empty() {
+        preference.pick = heir(posed, front).map(|index| Pick::Number(index + 1));
+    }
+    let choice = choose(&points(posed, &front.plans), &preference)?;
     scene.baseline();
     let done = AtomicUsize::new(0);
     let plans = front.plans.par_iter().enumerate().map(|(index, plan)| {

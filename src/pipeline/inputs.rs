@@ -67,6 +67,9 @@ pub struct Inputs {
     pub max_candidates: Option<usize>,
     pub max_snap: Option<Metres>,
     pub min_component: Option<Metres>,
+    /// The flags whose stored values are to be dropped.
+    #[serde(skip)]
+    pub cleared: Vec<&'static str>,
 }
 
 impl Inputs {

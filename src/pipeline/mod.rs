@@ -3,6 +3,7 @@
 mod areas;
 mod calibration;
 mod candidates;
+mod caveats;
 mod check;
 mod compare;
 mod conclude;

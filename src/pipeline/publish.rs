@@ -3,6 +3,7 @@
 use super::Outcome;
 use super::load::Loaded;
 use super::options::{Outputs, StoreOptions};
+use super::recipe::latest_inputs;
 use crate::error::{Error, Result};
 use crate::interrupt;
 use crate::layer::{Layer, Schema};
@@ -13,7 +14,7 @@ use crate::progress::{Journal, Stage};
 use crate::store::{Address, Store, Transaction};
 use std::path::{Path, PathBuf};
 
-/// Checks the files to be written against those that are `read`, before any work is done.
+/// Checks the files to be written against those that are `read` and those that the store was made from, before any work is done.
 pub fn check_outputs<'a>(
     outputs: &Outputs,
     schemas: &[&Schema],
@@ -24,6 +25,17 @@ pub fn check_outputs<'a>(
     read.for_each(|path| guard.protect(path));
     if let Some(Address::GeoPackage(path)) = &store.address {
         guard.protect(path);
+    }
+    // A fault of the store is reported when the job itself opens it.
+    if !outputs.is_empty()
+        && let Ok(Some(mut store)) = store.open()
+        && let Ok(recorded) = latest_inputs(&mut store)
+    {
+        recorded
+            .sources()
+            .filter_map(|source| source.path())
+            .filter(|path| path.exists())
+            .for_each(|path| guard.protect(path));
     }
     outputs.report.iter().try_for_each(|report| guard.claim(report))?;
     outputs.output.iter().try_for_each(|output| check_destination(output, schemas, &mut guard))

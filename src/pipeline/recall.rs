@@ -20,6 +20,9 @@ use crate::siting;
 use crate::store::Store;
 use std::time::Duration;
 
+/// A station that is new since a plan, and within this many metres of one of its sites, is that site.
+const SAME_PLOT: f64 = 150.0;
+
 /// The run's question. The inputs are left to its version of the network, unless it was on a matrix.
 pub fn options_of(summary: &Summary) -> Result<PlanOptions> {
     let settings = serde_json::Value::from(summary.head.settings.clone());
@@ -46,7 +49,7 @@ pub fn new_sites(plan: &Plan, loaded: &Loaded) -> Vec<Place> {
 }
 
 /// The sites that are open under a plan: the scene's stations that it does not close, and its own new ones.
-pub fn open_under(plan: &Plan, scene: &Scene) -> Vec<usize> {
+fn open_under(plan: &Plan, scene: &Scene) -> Vec<usize> {
     let status = |id: &str| plan.sites.iter().find(|site| site.id == id).map(|site| site.status);
     let is_open = |(site, place): &(usize, &Place)| match status(&place.id) {
         Some(SiteStatus::Closed) => false,
@@ -54,6 +57,34 @@ pub fn open_under(plan: &Plan, scene: &Scene) -> Vec<usize> {
         _ => *site < scene.study.existing(),
     };
     scene.study.sites().into_iter().enumerate().filter(is_open).map(|pair| pair.0).collect()
+}
+
+/// The sites that are open under an old plan today, and the ids of its new ones that have since been built. A site is known
+/// by its position before its id, since rows with no id are numbered anew when their order changes.
+pub fn open_today(plan: &Plan, scene: &Scene) -> (Vec<usize>, Vec<String>) {
+    let (places, existing) = (scene.study.sites(), scene.study.existing());
+    let status = |id: &str| plan.sites.iter().find(|site| site.id == id).map(|site| site.status);
+    let mut open: Vec<usize> =
+        (0..existing).filter(|&site| status(&places[site].id) != Some(SiteStatus::Closed)).collect();
+    let mut newcomers = open.clone();
+    newcomers.retain(|&site| status(&places[site].id) != Some(SiteStatus::Existing));
+    let mut built = Vec::new();
+    for old in plan.sites.iter().filter(|site| site.status == SiteStatus::New) {
+        let is_within = |site: usize, metres: f64| {
+            places[site].at.zip(old.position()).is_some_and(|(now, then)| now.distance(then) <= metres)
+        };
+        if let Some(index) = newcomers.iter().position(|&site| is_within(site, SAME_PLOT)) {
+            newcomers.remove(index);
+            built.push(old.id.clone());
+            continue;
+        }
+        let candidates = || (existing..places.len()).filter(|site| !open.contains(site));
+        let by_id = candidates().find(|&site| places[site].id == old.id);
+        let by_position = || candidates().find(|&site| is_within(site, 1.0));
+        open.extend(by_id.filter(|&site| is_within(site, 1.0)).or_else(by_position).or(by_id));
+    }
+    open.sort_unstable();
+    (open, built)
 }
 
 /// The run as it would have been with another plan picked. Its routes are found again, and nothing is solved.

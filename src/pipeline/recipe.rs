@@ -44,13 +44,49 @@ impl Recipe {
     }
 }
 
-/// The store's own inputs, to be read again, with those that are `named` in their place.
-pub fn recorded(store: &mut Store, named: &Inputs, journal: &Journal) -> Result<Inputs> {
+/// The inputs of the store's latest version.
+pub fn latest_inputs(store: &mut Store) -> Result<Inputs> {
     let latest = store.read()?.map(|mut view| view.version(None)).transpose()?.flatten();
     let recipe: Option<Recipe> =
         latest.map(|version| serde_json::from_value(version.recipe)).transpose().map_err(Error::damaged_store)?;
-    let stored = recipe.unwrap_or_default().inputs;
-    let inputs = Inputs { roads: named.roads.clone().or(stored.roads.clone()), ..merge(named, &stored, journal)? };
+    Ok(recipe.unwrap_or_default().inputs)
+}
+
+/// Adds to what is `named` the settings of a `run` that later questions have changed in the store. Those of a layer that
+/// has since been replaced stay as they are.
+pub fn as_asked(named: &Inputs, run: &Inputs, latest: &Inputs) -> Inputs {
+    let mut inputs = named.clone();
+    macro_rules! restore {
+        ($($flag:literal $($field:ident).+),+) => {$(
+            if named.$($field).+ == Inputs::default().$($field).+ && run.$($field).+ != latest.$($field).+ {
+                inputs.$($field).+.clone_from(&run.$($field).+);
+                inputs.cleared.push($flag);
+            }
+        )+};
+    }
+    restore!("max-candidates" max_candidates, "max-snap" max_snap, "min-component" min_component);
+    if named.candidates.is_none() && run.candidates == latest.candidates {
+        restore!("candidates-from" candidates_from);
+    }
+    if named.stations.is_none() && run.stations == latest.stations {
+        restore!("capacity-field" capacity_field);
+    }
+    if named.demand.is_none() && run.demand == latest.demand {
+        restore!("load-field" load_field, "cell-size" cell_size, "cell-shape" weighting.cell_shape);
+        if named.weighting.blend.is_empty() {
+            restore!("blend" weighting.blend, "blend-scale" weighting.blend_scale, "blend-floor" weighting.blend_floor);
+        }
+        let has_earlier = [run, latest].iter().any(|inputs| !inputs.weighting.earlier_demand.is_empty());
+        if named.weight_field.is_none() && named.weighting.forecast_from.is_empty() && !has_earlier {
+            restore!("weight-field" weight_field, "forecast-from" weighting.forecast_from, "forecast-year" weighting.forecast_year);
+        }
+    }
+    inputs
+}
+
+/// The `stored` inputs, to be read again, with those that are `named` in their place.
+pub fn recorded(stored: &Inputs, named: &Inputs, journal: &Journal) -> Result<Inputs> {
+    let inputs = Inputs { roads: named.roads.clone().or(stored.roads.clone()), ..merge(named, stored, journal)? };
     // Passing through the settings hides a password, so a source that is given is put back as it was given.
     let own = |given: &Option<Source>, merged: Option<Source>| given.clone().or(merged);
     let inputs = Inputs {
@@ -60,6 +96,7 @@ pub fn recorded(store: &mut Store, named: &Inputs, journal: &Journal) -> Result<
         boundary: own(&named.boundary, inputs.boundary),
         exclude: own(&named.exclude, inputs.exclude),
         incidents: own(&named.incidents, inputs.incidents),
+        cleared: named.cleared.clone(),
         ..inputs
     };
     if let Some(source) = inputs.sources().find(|source| source.expose().contains("***")) {
@@ -89,6 +126,8 @@ pub fn merge(named: &Inputs, old: &Inputs, journal: &Journal) -> Result<Inputs> 
         ),
         ("incidents", log_flags.iter().map(String::as_str).collect(), &[]),
     ];
+    let mut merged = set_flags(old);
+    merged.retain(|flag, _| !named.cleared.contains(&flag.as_str()));
     let absolute = |source: &Option<Source>| source.as_ref().map(Source::absolute);
     let named = set_flags(&Inputs {
         roads: absolute(&named.roads),
@@ -104,7 +143,6 @@ pub fn merge(named: &Inputs, old: &Inputs, journal: &Journal) -> Result<Inputs> 
         },
         ..named.clone()
     });
-    let mut merged = set_flags(old);
     for (layer, when_read, later) in layers {
         if named.contains_key(layer) {
             for flag in when_read.iter().chain(later).filter(|flag| !named.contains_key(**flag)) {

@@ -2,6 +2,7 @@
 
 use super::Outcome;
 use super::areas::areas;
+use super::caveats::{stranded, warn_of_other_changes};
 use super::conclude::{conclude, metrics_of, values_of};
 use super::costs::Source;
 use super::drift::{State, drift};
@@ -10,19 +11,21 @@ use super::load::{self, Loaded};
 use super::options::{Inputs, Outputs, StoreOptions, set_flags};
 use super::plan::{PlanOptions, route_and_answer};
 use super::posed::Posed;
-use super::recall::{new_sites, open_under, options_of};
+use super::recall::{new_sites, open_today, options_of};
+use super::recipe::{as_asked, latest_inputs, recorded};
 use super::runs::parse;
 use super::scene::{Layout, Scene, check_job};
 use super::stage::{snapper_for, with_scene};
-use super::syntax::{Pick, Share};
+use super::syntax::{Add, Close, Share};
 use super::what_if::WhatIf;
 use super::zones::ZoneOptions;
 use crate::assess::Metrics;
+use crate::demand::Region;
 use crate::error::{Caution, Code, Error, Result};
 use crate::layer::Layer;
 use crate::network::changes::changes;
 use crate::output::replan::{self, Alert, Replan};
-use crate::output::roads::Tally;
+use crate::output::roads::{Tally, WHAT_IFS};
 use crate::output::summary::{Plan, Summary};
 use crate::progress::{Journal, Stage};
 use crate::siting::Role;
@@ -73,11 +76,12 @@ impl ReplanOptions {
     }
 
     /// The run's question, as it is to be asked today.
-    fn today(&self, then: &PlanOptions, store: &mut Store, journal: &Journal) -> Result<PlanOptions> {
+    fn today(&self, then: &PlanOptions, old: &Loaded, store: &mut Store, journal: &Journal) -> Result<PlanOptions> {
         let mut options = then.clone();
         let analysis = &mut options.analysis;
-        analysis.inputs =
-            if self.reread { super::recipe::recorded(store, &self.inputs, journal)? } else { self.inputs.clone() };
+        let latest = latest_inputs(store)?;
+        let named = as_asked(&self.inputs, &old.recipe.inputs, &latest);
+        analysis.inputs = if self.reread { recorded(&latest, &named, journal)? } else { named };
         analysis.outputs = self.outputs.clone();
         analysis.costs.what_if = self.what_if.clone().over(&then.analysis.costs.what_if);
         analysis.zones = ZoneOptions {
@@ -85,8 +89,6 @@ impl ReplanOptions {
             zone_field: self.zones.zone_field.clone().or(analysis.zones.zone_field.take()),
         };
         options.method.time_limit = self.time_limit.unwrap_or(options.method.time_limit);
-        // A number means nothing on another front.
-        options.preference.pick = options.preference.pick.filter(|pick| !matches!(pick, Pick::Number(_)));
         Ok(options)
     }
 
@@ -110,11 +112,15 @@ impl ReplanOptions {
             })
         };
         let sites = scene.study.sites();
+        let excluded = Region::new(loaded.dataset.exclusions.iter().flat_map(|area| &area.polygons));
+        let is_ruled_out = |at: Option<_>| !scene.study.is_inside(at) || at.is_some_and(|at| excluded.contains(at));
         let withdrawn: Vec<usize> = kept
             .open
             .iter()
             .copied()
-            .filter(|&site| site >= scene.study.existing() && is_withdrawn(&sites[site].id))
+            .filter(|&site| {
+                site >= scene.study.existing() && (is_withdrawn(&sites[site].id) || is_ruled_out(sites[site].at))
+            })
             .collect();
         if !withdrawn.is_empty() {
             let ids = some_of(withdrawn.iter().map(|&site| &sites[site].id));
@@ -125,6 +131,10 @@ impl ReplanOptions {
                 ),
             );
             withdrawn.into_iter().for_each(|site| posed.problem.sites[site].role = Role::Barred);
+        }
+        // So is a site that is listed only because its old id is now another's.
+        for site in (scene.study.existing()..sites.len()).filter(|&site| is_withdrawn(&sites[site].id)) {
+            posed.problem.sites[site].role = Role::Barred;
         }
         route_and_answer(posed, journal)
     }
@@ -138,22 +148,28 @@ pub fn replan(
 ) -> Result<(Outcome, Option<Error>)> {
     let mut store = store_options.require()?;
     let run = given.stored_run(&mut store)?;
-    let then = options_of(&run)?;
-    let options = given.today(&then, &mut store, journal)?;
+    let mut then = options_of(&run)?;
+    let old = load::version(&mut store, run.head.network_version.unwrap_or_default())?;
+    let options = given.today(&then, &old, &mut store, journal)?;
     check_job(&options, store_options)?;
 
-    let old = load::version(&mut store, run.head.network_version.unwrap_or_default())?;
+    if let Some((mut view, id)) =
+        store.read()?.zip(run.head.run_id).filter(|_| then.analysis.costs.what_if.closures.is_some())
+    {
+        then.analysis.costs.what_if.recalled = Some(view.run_layer(id, &WHAT_IFS)?.features);
+    }
     let (sites, quiet) = (new_sites(&run.plan, &old), Journal::silent());
     let others = if then.question.is_asked() { Others::CandidatesAnd(&sites) } else { Others::These(&sites) };
     journal.enter(Stage::Network);
     let supposed = then.analysis.costs.what_if.network(&old, &quiet)?;
     let snapper = snapper_for(&old, supposed.as_ref(), &then.analysis, &quiet);
     let old_scene = Scene::on_map(&old, snapper.as_ref(), &then.analysis, Others::These(&sites), &quiet)?;
-    let old_layout = stand(&run.plan, &old_scene);
+    let (old_layout, _) = stand(&run.plan, &old_scene);
 
     with_scene(&options.analysis, others, Some(store), journal, |scene, backstage| {
         scene.analysis.standard.check(&scene, journal)?;
-        let kept = stand(&run.plan, &scene);
+        let (kept, built) = stand(&run.plan, &scene);
+        let options = what_is_left(&options, &built, &scene, journal);
         let states = [State { scene: &old_scene, layout: &old_layout }, State { scene: &scene, layout: &kept }];
         warn_of_other_changes(&run, states, journal);
         let best = given.best(&options, &scene, &kept, backstage.loaded, journal)?;
@@ -176,7 +192,8 @@ pub fn replan(
         });
         let [dropped, taken] = [lacking(&kept, &best), lacking(&best, &kept)]
             .map(|list| list.into_iter().map(|site| sites[site].id.clone()).collect());
-        let worsened = worsening([&before, &now], sign);
+        let lost = shifts.cut_off.weight + stranded(states, journal);
+        let worsened = worsening([&before, &now], lost / now.0.total_weight, sign);
         let replan = Replan {
             run: run.head.run_id.unwrap_or_default(),
             network_version: run.head.network_version.unwrap_or_default(),
@@ -225,68 +242,40 @@ pub fn replan(
     })
 }
 
-fn stand(plan: &Plan, scene: &Scene) -> Layout {
-    let open = open_under(plan, scene);
+/// With the ids of the plan's sites that have been built.
+fn stand(plan: &Plan, scene: &Scene) -> (Layout, Vec<String>) {
+    let (open, built) = open_today(plan, scene);
     let service = scene.serve(&open, None);
-    Layout::of(open, service)
+    (Layout::of(open, service), built)
+}
+
+/// The question, less the sites that have been built and those that are no longer there to be forced out.
+fn what_is_left(options: &PlanOptions, built: &[String], scene: &Scene, journal: &Journal) -> PlanOptions {
+    let (mut options, sites) = (options.clone(), scene.study.sites());
+    let question = &mut options.question;
+    question.force_out.retain(|id| sites.iter().any(|site| site.id == *id));
+    question.force_in.retain(|id| !built.contains(id));
+    if let Some(Add::Between(least, most)) = &mut question.add
+        && !built.is_empty()
+        && question.close != Some(Close::All)
+    {
+        (*least, *most) = (least.saturating_sub(built.len()), most.saturating_sub(built.len()));
+        let message =
+            format!("A station now stands at these sites, so --add is lowered by as many: {}.", some_of(built));
+        journal.warn(Caution::NotComparable, message);
+    }
+    options
 }
 
 /// The largest share by which an objective has worsened, or of the demand that has lost its route if that is more. A mean
 /// can fall when its worst places drop out of it.
-fn worsening([before, now]: [&(Metrics, Vec<f64>); 2], sign: impl Fn(usize) -> f64) -> f64 {
-    let unrouted = |metrics: &Metrics| (metrics.unserved_weight + metrics.estimated_weight) / metrics.total_weight;
-    let lost = Some(unrouted(&now.0) - unrouted(&before.0)).filter(|&lost| lost > 1e-12);
+fn worsening([before, now]: [&(Metrics, Vec<f64>); 2], lost: f64, sign: impl Fn(usize) -> f64) -> f64 {
     let shares =
         before.1.iter().zip(&now.1).enumerate().map(|(index, (&before, &now))| match sign(index) * (now - before) {
             change if change.abs() <= 1e-7 * before => 0.0,
             change => change / if before > 0.0 { before } else { now },
         });
-    shares.chain(lost).reduce(f64::max).unwrap_or(0.0)
-}
-
-fn warn_of_other_changes(run: &Summary, states: [State; 2], journal: &Journal) {
-    let warn = |message: String| journal.warn(Caution::NotComparable, message);
-    let [old, new] = states.map(|state| &state.scene.study);
-    let [then, now] = [old, new].map(|study| {
-        study
-            .demand
-            .rows
-            .iter()
-            .map(|point| (&point.id, point.at.map(|at| at.z_order()), point.weight.to_bits()))
-            .collect::<std::collections::BTreeSet<_>>()
-    });
-    if then != now {
-        warn(
-            "The demand has changed too, so not every difference is the roads' doing. Places are matched by their ids."
-                .into(),
-        );
-    }
-    let [then, now] = states.map(|state| {
-        let sites = state.scene.study.sites();
-        state
-            .layout
-            .open
-            .iter()
-            .map(|&site| (&sites[site].id, sites[site].at.map(|at| at.z_order())))
-            .collect::<std::collections::BTreeSet<_>>()
-    });
-    if then != now {
-        let mut ids: Vec<&String> = then.symmetric_difference(&now).map(|site| site.0).collect();
-        ids.dedup();
-        warn(format!(
-            "These stations or sites have come, gone or moved since the old plan, and count as they are today: {}.",
-            some_of(ids)
-        ));
-    }
-    let (stored, again) = (run.plan.metrics.sum, metrics_of(states[0].scene, &states[0].layout.service).sum);
-    if (stored - again).abs() > 1e-4 * stored {
-        let why = if states[0].scene.capacities.is_some() {
-            "its demand is allocated afresh"
-        } else {
-            "a file that its settings name has changed"
-        };
-        warn(format!("The old plan on the old roads does not score just as it did, because {why}."));
-    }
+    shares.chain((lost > 1e-12).then_some(lost)).reduce(f64::max).unwrap_or(0.0)
 }
 
 /// The old plan's bands, then and now.

@@ -63,6 +63,9 @@ impl<'a> Backstage<'a> {
         let (head, Analysis { credit, costs, outputs, .. }) = (record.head_mut(), self.analysis);
         head.credits = [self.loaded.credits(), credit.clone()].concat();
         head.settings = set_flags(&self.loaded.recipe.inputs).into_iter().chain(set_flags(options)).collect();
+        // A measurement is recorded as the figure that it stood for.
+        let resolved = set_flags(self.analysis).into_iter();
+        head.settings.extend(resolved.filter(|(flag, _)| flag == "busy" || set_flags(costs).contains_key(flag)));
         for flag in FILES_READ_AGAIN {
             if let Some(serde_json::Value::String(text)) = head.settings.get_mut(flag) {
                 let source = text.parse::<crate::input::Source>().ok();
@@ -71,9 +74,6 @@ impl<'a> Backstage<'a> {
                 *text = file.map_or(text.clone(), |source| source.absolute().to_string());
             }
         }
-        // A measurement is recorded as the figure that it stood for.
-        let resolved = set_flags(self.analysis).into_iter();
-        head.settings.extend(resolved.filter(|(flag, _)| flag == "busy" || set_flags(costs).contains_key(flag)));
         publish_run(
             record,
             layers,

@@ -6,9 +6,9 @@ use crate::demand::Region;
 use crate::error::{Caution, Code, Error, Result};
 use crate::input::closures::{Closure, read_closures};
 use crate::input::{RoadFields, Source, read_roads};
-use crate::layer::{Geometry, Layer};
+use crate::layer::{Feature, Geometry, Layer, Value};
 use crate::network::{self, Hindrances, NEW_ROAD_REACH, Network, SnapRules, Snapper, Stretch};
-use crate::output::roads::what_ifs;
+use crate::output::roads::{effect, what_ifs};
 use crate::progress::{Journal, Stage};
 use crate::text::{count, some_of};
 use serde::{Deserialize, Serialize};
@@ -24,6 +24,9 @@ pub struct WhatIf {
     pub new_roads: Option<Source>,
     pub new_road_speed: Option<f64>,
     pub turn_restrictions: Option<TurnRestrictions>,
+    /// What a stored run shut and slowed, as its layer has it. That holds, whatever has become of the `closures` since.
+    #[serde(skip)]
+    pub recalled: Option<Vec<Feature>>,
 }
 
 /// Marks the links that `--new-roads` added, since no reader gives a class with a control character in it.
@@ -96,6 +99,23 @@ impl WhatIf {
         is_time: bool,
         journal: &Journal,
     ) -> Result<Hindrances> {
+        let read = self.read_hindrances(snapper, input_crs, is_time, journal);
+        let Some(recalled) = &self.recalled else { return read };
+        let drawn = |read: &Hindrances| layer(snapper.network, read).map(|layer| layer.features).unwrap_or_default();
+        let as_drawn = || Hindrances {
+            stretches: recalled.iter().flat_map(|feature| recall(feature, snapper)).collect(),
+            obey_turns: self.turn_restrictions == Some(TurnRestrictions::Obey),
+        };
+        Ok(read.ok().filter(|read| drawn(read) == *recalled).unwrap_or_else(as_drawn))
+    }
+
+    fn read_hindrances(
+        &self,
+        snapper: &Snapper,
+        input_crs: Option<&str>,
+        is_time: bool,
+        journal: &Journal,
+    ) -> Result<Hindrances> {
         let mut hindrances =
             Hindrances { obey_turns: self.turn_restrictions == Some(TurnRestrictions::Obey), ..Hindrances::default() };
         if hindrances.obey_turns && snapper.network.restrictions.is_empty() {
@@ -116,7 +136,12 @@ impl WhatIf {
             hindrances.stretches.extend(stretches.into_iter().map(|stretch| (stretch, factor)));
         }
         let remedy = "A point must be within 50 m of a road, and a line along one or across it. Only a length of road can be slowed.";
-        if unmatched.len() == closures.len() {
+        if closures.is_empty() {
+            journal.warn(
+                Caution::UnmatchedClosure,
+                format!("{} is empty, so no road is shut.", source.label("--closures")),
+            );
+        } else if unmatched.len() == closures.len() {
             return Err(Error::new(
                 Code::NoOverlap,
                 format!("{} covers no road", source.label("--closures")),
@@ -161,6 +186,22 @@ fn covered(shape: &Geometry, snapper: &Snapper) -> Vec<Stretch> {
             snapper.under_area(&polygons.concat(), |at| region.contains(at))
         }
     }
+}
+
+/// The stretches of one feature of [`layer`], with their factor.
+fn recall(feature: &Feature, snapper: &Snapper) -> Vec<(Stretch, f64)> {
+    let (Some(Geometry::Line(line)), [.., Value::Text(change), factor]) = (&feature.geometry, &feature.values[..])
+    else {
+        return Vec::new();
+    };
+    let stretches = match &line[..] {
+        _ if change == effect(None) => Vec::new(),
+        // A roadblock is drawn as a short dash.
+        [from, to] if from.distance(*to) < 0.5 => snapper.under_point(from.towards(*to, 0.5)),
+        _ => snapper.under_line(line),
+    };
+    let factor = if let Value::Real(factor) = factor { *factor } else { f64::INFINITY };
+    stretches.into_iter().map(|stretch| (stretch, factor)).collect()
 }
 
 /// What was closed, slowed and added; None if nothing was.
