@@ -47,7 +47,7 @@ lint: build $(TOOLS)/installed
 
 # make bench [BENCH='peers scale'] [CASES='median tsplib:fl1400-*'], where CASES are those of one BENCH
 bench: build $(BENCH_TOOLS)/installed
-	@scripts/install-packages postgresql openssl osm2pgrouting osmium-tool
+	@scripts/install-packages postgresql openssl osm2pgrouting osmium-tool time
 	@$(MAKE) --no-print-directory postgis
 	set -ef; for name in $(or $(BENCH),$(if $(CASES),solvers,peers scale fronts fleet incidents solvers)); do \
 		FIRESITE_BIN="$(FIRESITE)" $(BENCH_TOOLS)/bin/python benches/$$name.py $(CASES); \

@@ -46,7 +46,7 @@ def large(store: Path) -> None:
     methods = ["morso", "mopso", "nsga2"]
     columns = ["seed, stations kept", "plans", "status", "seconds", "ends are the optima"]
     heading("5,000 points, 8 of 500", *columns, *(f"best {method} / auto" for method in methods))
-    for seed, kept in [(0, 9), (1, 9), (0, 0), (1, 0)]:
+    for seed, kept in [(0, 9), (0, 0)]:
         flags = [*places(store, 5000, max(kept, 1), 500, seed), "--add=8", *([] if kept else ["--close=all"])]
         optima = [firesite("plan", *flags, f"--objective={name}").summary for name in ("max", "mean")]
         flags += ["--objective=max,mean", "--time-limit=55"]

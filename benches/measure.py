@@ -34,19 +34,21 @@ class Run:
 
 
 def run(command: Sequence[object]) -> Run:
-    with tempfile.TemporaryFile("w+") as stdout:
+    """GNU time measures the memory, since a child of this process would start with this one's peak."""
+    with tempfile.TemporaryFile("w+") as stdout, tempfile.NamedTemporaryFile("w+") as peak:
+        timed = ["time", "--format=%M", f"--output={peak.name}", *map(str, command)]
         times, lines = [time.perf_counter()], []
-        child = subprocess.Popen([str(part) for part in command], stdout=stdout, stderr=subprocess.PIPE, text=True)
+        child = subprocess.Popen(timed, stdout=stdout, stderr=subprocess.PIPE, text=True)
         for line in child.stderr or []:
             times.append(time.perf_counter())
             lines.append(line)
-        _, status, usage = os.wait4(child.pid, 0)
+        status = child.wait()
         times.append(time.perf_counter())
         if status:
             sys.exit(f"{' '.join(map(str, command))}: {''.join(lines[-10:])}")
         stdout.seek(0)
         silence = max(later - earlier for earlier, later in zip(times, times[1:]))
-        return Run(times[-1] - times[0], usage.ru_maxrss / 1024, stdout.read(), silence)
+        return Run(times[-1] - times[0], int(peak.read()) / 1024, stdout.read(), silence)
 
 
 def firesite(*arguments: object) -> Run:

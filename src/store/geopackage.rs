@@ -63,8 +63,9 @@ fn connect(path: &Path) -> rusqlite::Result<Connection> {
         std::thread::sleep(pause);
         interrupt::check().is_ok() && pause * attempts.unsigned_abs() < PATIENCE
     }))?;
-    // The file stays untouched, and readable, until the commit.
-    connection.execute_batch("PRAGMA cache_spill = OFF; PRAGMA foreign_keys = ON")?;
+    // The file stays untouched, and readable, until the commit. Each row's trigger needs a journal of its own, which
+    // would be a temporary file.
+    connection.execute_batch("PRAGMA cache_spill = OFF; PRAGMA temp_store = MEMORY; PRAGMA foreign_keys = ON")?;
     let flags = FunctionFlags::SQLITE_DETERMINISTIC | FunctionFlags::SQLITE_INNOCUOUS;
     connection.create_scalar_function("ST_IsEmpty", 1, flags, |_| Ok(false))?;
     for (side, name) in ["ST_MinX", "ST_MaxX", "ST_MinY", "ST_MaxY"].into_iter().enumerate() {
