@@ -1,4 +1,4 @@
-"""Times fronts of the studies' sizes on Malta's roads. Usage: fronts.py [mosul] [aalborg] [large]"""
+"""Times fronts of the studies' sizes on Malta's roads. Usage: fronts.py [mosul] [aalborg] [eta] [large]"""
 
 from __future__ import annotations
 
@@ -41,6 +41,20 @@ def aalborg(store: Path) -> None:
         exact(f"{seed}, none", [*flags, "--close=all"])
 
 
+def eta(store: Path) -> None:
+    """Whether MORSO's reinforcement helps, over thirty runs. With an η of 0 it is MOPSO."""
+    values = ["0", "0.2", "0.4"]
+    heading("MORSO's share of the exact hypervolume", "points, choice, seed", *(f"η = {value}" for value in values))
+    for points, candidates, add in [(175, 99, 3), (500, 200, 8)]:
+        for seed in SEEDS:
+            flags = [*places(store, points, 9, candidates, seed), f"--add={add}", "--objective=max,mean", "--runs=30"]
+            found = firesite("compare", *flags, "--algorithm=morso", f"--eta={','.join(values)}").summary["comparison"]
+            spreads = (entry["front"]["hypervolume"] for entry in found["entries"] if entry["algorithm"] == "morso")
+            whole = found["hypervolume"]
+            shares = (f"{spread['mean'] / whole:.3f} ± {spread['deviation'] / whole:.3f}" for spread in spreads)
+            row(f"{points}, {add} of {candidates}, {seed}" + ", not exact" * (not found["is_exact"]), *shares)
+
+
 def large(store: Path) -> None:
     """Each population method runs ten times, with its own study's settings."""
     methods = ["morso", "mopso", "nsga2"]
@@ -73,6 +87,6 @@ def large(store: Path) -> None:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         made = malta_store(Path(scratch))
-        for group in (mosul, aalborg, large):
+        for group in (mosul, aalborg, eta, large):
             if group.__name__ in (sys.argv[1:] or [group.__name__]):
                 group(made)

@@ -10,6 +10,8 @@ use crate::units::Unit;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
+/// The people on a vehicle, where nothing says.
+pub const DEFAULT_CREW: u32 = 4;
 /// Costs are sums of rounded parts.
 const SLACK: f64 = 1e-6;
 

@@ -1,16 +1,13 @@
 //! Judges each shift by a response standard, with the crews that an allocation gives each station.
 
 use super::question::Question;
-use crate::assess::standard::Force;
+use crate::assess::standard::{DEFAULT_CREW, Force};
 use crate::fleet::Deployment;
 use crate::input::fleet::VehicleType;
 use crate::output::fleet::ShiftCompliance;
 use crate::pipeline::standard::Assessor;
 use crate::progress::Journal;
 use crate::text::some_of;
-
-/// A vehicle's crew, where the fleet file gives none.
-const DEFAULT_CREW: u32 = 4;
 
 pub fn judge(
     assessor: &Assessor,

@@ -1,13 +1,11 @@
 //! What each site can send, from its fields and the flags.
 
 use super::StandardOptions;
-use crate::assess::standard::{Force, Standard};
+use crate::assess::standard::{DEFAULT_CREW, Force, Standard};
 use crate::error::{Error, Result};
 use crate::input::Fields;
 use crate::pipeline::study::Study;
 use crate::text::count;
-
-const DEFAULT_CREW_PER_UNIT: f64 = 4.0;
 
 /// Each site's value in the field that a flag names, or else in the first of the usual ones; None if there is none, or
 /// the flag is empty.
@@ -42,7 +40,7 @@ impl StandardOptions {
             .iter()
             .map(|&site| {
                 let units = given(&units, self.units, site).unwrap_or(1.0);
-                let crew = given(&crews, self.crew, site).unwrap_or(DEFAULT_CREW_PER_UNIT * units);
+                let crew = given(&crews, self.crew, site).unwrap_or(f64::from(DEFAULT_CREW) * units);
                 Force { site, units, crew, ..Force::default() }
             })
             .collect();
