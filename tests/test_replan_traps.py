@@ -102,6 +102,13 @@ def test_demand_that_is_cut_off_raises_the_alert_though_other_demand_is_reached(
     assert "lost its route to 16.7%" in alerted.stdout and "still holds" not in alerted.stdout
 
 
+def test_demand_that_is_cut_off_raises_the_alert_though_its_ids_have_changed():
+    west, bridge = ("west", [(0, 1600), (0, 4000)]), ("bridge", [(0, 1500), (0, 1600)])
+    firesite("evaluate", **STORE, **grid(west, bridge), **places((0, 3000), (500, 0)), unreachable="exclude")
+    renamed = layer("renamed.gpkg", (point(0, 3000), {"id": "x"}), (point(500, 0), {"id": "y"}))
+    assert "50.0%" in firesite("replan", **STORE, **grid(west), demand=renamed, alert_above="2%", exit_code=5).stderr
+
+
 def test_a_lost_bridge_to_a_short_road_is_no_improvement():
     island, bridge = ("island", [(1750, 1500), (1750, 1100)]), ("bridge", [(1500, 1500), (1750, 1500)])
     firesite("evaluate", **STORE, **grid(island, bridge), **places((1760, 1150), (750, 0)))

@@ -270,6 +270,9 @@ fn what_is_left(options: &PlanOptions, built: &[String], scene: &Scene, journal:
 /// The largest share by which an objective has worsened, or of the demand that has lost its route if that is more. A mean
 /// can fall when its worst places drop out of it.
 fn worsening([before, now]: [&(Metrics, Vec<f64>); 2], lost: f64, sign: impl Fn(usize) -> f64) -> f64 {
+    // The totals still tell where the places have other ids, and cannot be matched.
+    let unrouted = |metrics: &Metrics| (metrics.unserved_weight + metrics.estimated_weight) / metrics.total_weight;
+    let lost = lost.max(unrouted(&now.0) - unrouted(&before.0));
     let shares =
         before.1.iter().zip(&now.1).enumerate().map(|(index, (&before, &now))| match sign(index) * (now - before) {
             change if change.abs() <= 1e-7 * before => 0.0,
