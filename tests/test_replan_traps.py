@@ -82,8 +82,8 @@ def test_a_later_question_does_not_change_the_runs_settings(reread):
 
 
 def test_closures_that_are_edited_or_gone_leave_the_past_as_it_was(monkeypatch):
-    old = result("plan", **STORE, add=1, closures=layer("works.gpkg", point(1000, 950)))["plan"]["metrics"]
-    layer("works.gpkg", point(250, 0))
+    old = result("evaluate", **STORE, closures=layer("works.gpkg", point(250, 0)))["plan"]["metrics"]
+    layer("works.gpkg", point(0, 250))
     Path("elsewhere").mkdir()
     with monkeypatch.context() as patch:
         patch.chdir("elsewhere")

@@ -134,8 +134,8 @@ def test_a_slip_is_named(road, flags, said):
 def test_a_rule_for_a_zone_that_is_not_there_is_named(town):
     rules = [
         f'[[rule]]\nname = "{zone}"\nzone = "{zone}"\nclock = "travel"\nlimit = "60min"\nshare = "1%"'
-        for zone in ("urban", "rurall")
+        for zone in ("North", "Soutth")
     ]
     Path("ours.toml").write_text("\n".join(['name = "Ours"', *rules]))
     summary = result("evaluate", config=town / "firesite.toml", standard="ours.toml", zone_field="zone")
-    assert "rurall" in warnings(summary)["check-standard"]
+    assert "Soutth" in warnings(summary)["check-standard"]
