@@ -48,17 +48,6 @@ pub fn new_sites(plan: &Plan, loaded: &Loaded) -> Vec<Place> {
     .collect()
 }
 
-/// The sites that are open under a plan: the scene's stations that it does not close, and its own new ones.
-fn open_under(plan: &Plan, scene: &Scene) -> Vec<usize> {
-    let status = |id: &str| plan.sites.iter().find(|site| site.id == id).map(|site| site.status);
-    let is_open = |(site, place): &(usize, &Place)| match status(&place.id) {
-        Some(SiteStatus::Closed) => false,
-        Some(SiteStatus::New) => true,
-        _ => *site < scene.study.existing(),
-    };
-    scene.study.sites().into_iter().enumerate().filter(is_open).map(|pair| pair.0).collect()
-}
-
 /// The sites that are open under an old plan today, and the ids of its new ones that have since been built. A site is known
 /// by its position before its id, since rows with no id are numbered anew when their order changes.
 pub fn open_today(plan: &Plan, scene: &Scene) -> (Vec<usize>, Vec<String>) {
@@ -117,7 +106,7 @@ pub fn with_pick(
     let posed = Posed::new(&options, &scene, journal)?;
     let matrix = route(&[&posed], journal)?;
     let posed = posed.on(&matrix)?;
-    let plan = siting::tradeoff(&posed.problem, &open_under(wanted, &scene), Duration::from_secs(3600));
+    let plan = siting::tradeoff(&posed.problem, &open_today(wanted, &scene).0, Duration::from_secs(3600));
     let is_as_stored = |plan: &siting::Tradeoff| {
         plan.values.iter().zip(&wanted.values).all(|(now, then)| (now - then).abs() <= 1e-6 * then.abs() + 1e-6)
     };

@@ -114,27 +114,22 @@ impl ReplanOptions {
         let sites = scene.study.sites();
         let excluded = Region::new(loaded.dataset.exclusions.iter().flat_map(|area| &area.polygons));
         let is_ruled_out = |at: Option<_>| !scene.study.is_inside(at) || at.is_some_and(|at| excluded.contains(at));
-        let withdrawn: Vec<usize> = kept
-            .open
-            .iter()
-            .copied()
-            .filter(|&site| {
-                site >= scene.study.existing() && (is_withdrawn(&sites[site].id) || is_ruled_out(sites[site].at))
-            })
-            .collect();
+        let mut withdrawn = Vec::new();
+        for (site, place) in sites.iter().enumerate().skip(scene.study.existing()) {
+            let is_kept = kept.open.contains(&site);
+            if is_withdrawn(&place.id) || (is_kept && is_ruled_out(place.at)) {
+                posed.problem.sites[site].role = Role::Barred;
+                withdrawn.extend(is_kept.then_some(&place.id));
+            }
+        }
         if !withdrawn.is_empty() {
-            let ids = some_of(withdrawn.iter().map(|&site| &sites[site].id));
+            let ids = some_of(withdrawn);
             journal.warn(
                 Caution::NotComparable,
                 format!(
                     "These sites of the old plan are no longer candidates, so today's plan cannot have them: {ids}."
                 ),
             );
-            withdrawn.into_iter().for_each(|site| posed.problem.sites[site].role = Role::Barred);
-        }
-        // So is a site that is listed only because its old id is now another's.
-        for site in (scene.study.existing()..sites.len()).filter(|&site| is_withdrawn(&sites[site].id)) {
-            posed.problem.sites[site].role = Role::Barred;
         }
         route_and_answer(posed, journal)
     }

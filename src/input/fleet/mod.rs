@@ -4,7 +4,7 @@ mod allocation;
 
 pub use allocation::{Posting, read_allocation, whole_numbers};
 
-use super::read_text;
+use super::{read_text, toml_fault};
 use crate::error::{Code, Error, Result};
 use crate::progress::Journal;
 use crate::units::Limit;
@@ -100,9 +100,9 @@ pub fn read_fleet(path: &Path, journal: &Journal) -> Result<FleetFile> {
 
 fn parse(text: &str, label: &str) -> std::result::Result<FleetFile, Fault> {
     let written: Written = toml::from_str(text).map_err(|error| {
-        let line = error.span().and_then(|span| text.get(..span.start)).map_or(0, |head| head.matches('\n').count());
-        let cause = error.message().trim().replace("u32", "a whole number of zero or more").replace("field `", "key `");
-        (format!("line {}: {cause}", line + 1), "Correct it. `firesite sample` writes a fleet.toml to start from.")
+        let cause =
+            toml_fault(text, &error).replace("u32", "a whole number of zero or more").replace("field `", "key `");
+        (cause, "Correct it. `firesite sample` writes a fleet.toml to start from.")
     })?;
     let mut types: Vec<_> = written.vehicles.into_iter().collect();
     types.sort_by_key(|(name, _)| name.span().start);
