@@ -11,6 +11,7 @@ mod spread;
 pub mod standard;
 mod verify;
 
+pub use crate::demand::stats::total;
 pub use difference::{Group, Shift};
 pub use mesh::{Extent, Mesh};
 pub use metrics::Metrics;
@@ -18,8 +19,3 @@ pub use polygons::{band, districts};
 pub use service::{Portion, Reason, Service};
 pub use spread::Spread;
 pub use verify::{broken_rule, share_covered, value};
-
-/// A sum that is 0 when empty, where the standard one is -0.
-pub fn total(values: impl Iterator<Item = f64>) -> f64 {
-    values.fold(0.0, |sum, value| sum + value)
-}

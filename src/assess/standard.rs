@@ -3,9 +3,9 @@
 //! Every open station sends all that it has at once, and none is busy. Only real routes count.
 
 use super::total;
-use crate::demand::log::Clock;
 use crate::matrix::Arrivals;
-use crate::text::count;
+use crate::model::log::Clock;
+use crate::model::standard::{Measure, Need, Rule, Standard};
 use crate::units::Unit;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -14,44 +14,6 @@ use std::collections::BTreeMap;
 pub const DEFAULT_CREW: u32 = 4;
 /// Costs are sums of rounded parts.
 const SLACK: f64 = 1e-6;
-
-#[derive(Clone, Debug)]
-pub struct Standard {
-    pub name: String,
-    /// The seconds that it assumes where nothing else says.
-    pub turnout: Option<f64>,
-    pub call_handling: Option<f64>,
-    pub rules: Vec<Rule>,
-}
-
-#[derive(Clone, Debug)]
-pub struct Rule {
-    pub name: String,
-    /// None where it is of all the demand.
-    pub zone: Option<String>,
-    pub measure: Measure,
-    pub need: Need,
-    /// In seconds, or for a distance in metres.
-    pub limit: f64,
-    pub share: f64,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Measure {
-    /// That of the station which arrives first.
-    Turnout,
-    Time(Clock),
-    Distance,
-}
-
-/// What must have arrived. With nothing set, it is any station.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Need {
-    pub units: u16,
-    pub crew: u16,
-    /// The kind that the units must be of.
-    pub vehicle: Option<String>,
-}
 
 /// An open station, and what it can send.
 #[derive(Clone, Debug, Default)]
@@ -106,29 +68,6 @@ pub struct Ground<'a> {
     /// The points of each zone.
     pub zones: &'a BTreeMap<String, Vec<usize>>,
     pub reach: &'a dyn Reach,
-}
-
-impl Rule {
-    pub fn unit(&self) -> Unit {
-        if self.measure == Measure::Distance { Unit::Metres } else { Unit::Seconds }
-    }
-
-    pub fn is_for(&self, zone: &str) -> bool {
-        self.zone.as_ref().is_some_and(|own| own.to_lowercase() == zone.trim().to_lowercase())
-    }
-
-    fn requirement(&self) -> String {
-        let Need { units, crew, vehicle } = &self.need;
-        let units = (*units > 0).then(|| count((*units).into(), vehicle.as_deref().unwrap_or("unit")));
-        let parts: Vec<String> = units.into_iter().chain((*crew > 0).then(|| format!("{crew} crew"))).collect();
-        let (need, limit) =
-            (if parts.is_empty() { "a station".into() } else { parts.join(" and ") }, self.unit().show(self.limit));
-        match self.measure {
-            Measure::Turnout => format!("turnout within {limit}"),
-            Measure::Time(clock) => format!("{need} within {limit} ({})", clock.meaning()),
-            Measure::Distance => format!("{need} within {limit}"),
-        }
-    }
 }
 
 impl Ground<'_> {

@@ -2,7 +2,7 @@
 
 use super::nearest;
 use super::responses::Record;
-use crate::assess::total;
+use super::stats::total;
 use crate::ground::LonLat;
 use serde::{Deserialize, Serialize};
 

@@ -1,7 +1,8 @@
 //! Fits observed times to the road model, and tests the fit on incidents that it has not seen.
 
-use super::log::Clock;
 use super::stats::{Regression, mean, quantile, regress, robust_line};
+use crate::choice::choice;
+use crate::model::log::Clock;
 use crate::units::{METRES_PER_MILE, Unit};
 use serde::{Deserialize, Serialize};
 use std::fmt;
@@ -12,28 +13,15 @@ pub const FEWEST: usize = 10;
 const HELD_OUT: usize = 5;
 const MOST_GROUPS: usize = 12;
 
-/// What observed times are regressed on.
-#[derive(
-    Clone,
-    Copy,
-    Debug,
-    Default,
-    PartialEq,
-    Serialize,
-    Deserialize,
-    strum::Display,
-    strum::EnumString,
-    strum::VariantNames,
-)]
-#[serde(rename_all = "lowercase")]
-#[strum(serialize_all = "lowercase")]
-pub enum Basis {
-    /// Kilometres of road.
-    #[default]
-    Distance,
-    /// Seconds at the roads' own speeds.
-    Time,
-}
+choice!(
+    /// What observed times are regressed on.
+    Basis {
+        /// Kilometres of road.
+        Distance,
+        /// Seconds at the roads' own speeds.
+        Time,
+    }
+);
 
 /// A response's seconds, as a line in its basis.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

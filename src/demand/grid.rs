@@ -1,32 +1,14 @@
 //! Square and hexagonal grids that are fixed to the globe, so that a cell keeps its id whatever else the data holds.
 
+use crate::choice::choice;
 use crate::ground::{LonLat, Xy, metres_per_degree, wrap};
-use serde::{Deserialize, Serialize};
 use std::ops::RangeInclusive;
 
 const METRES_PER_DEGREE: f64 = 111_000.0;
 /// From a hexagon's centre to a corner, where neighbours' centres are 1 apart. Rows are 1.5 times this apart.
 const RADIUS: f64 = 0.577_350_269_189_625_8;
 
-#[derive(
-    Clone,
-    Copy,
-    Debug,
-    Default,
-    PartialEq,
-    Serialize,
-    Deserialize,
-    strum::Display,
-    strum::EnumString,
-    strum::VariantNames,
-)]
-#[serde(rename_all = "lowercase")]
-#[strum(serialize_all = "lowercase")]
-pub enum CellShape {
-    #[default]
-    Square,
-    Hexagon,
-}
+choice!(CellShape { Square, Hexagon });
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Cell {

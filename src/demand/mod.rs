@@ -5,7 +5,6 @@ mod boundary;
 pub mod calibrate;
 mod cells;
 mod grid;
-pub mod log;
 pub mod overlap;
 pub mod periods;
 pub mod responses;

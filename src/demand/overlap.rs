@@ -1,7 +1,7 @@
 //! How often calls overlap, and how much of the time each station is busy (Aalborg, section 1.1.2).
 
-use super::log::Incident;
 use super::stats::{mean, quantile};
+use crate::model::log::Incident;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 

@@ -1,7 +1,7 @@
 //! When calls come: their counts by month, weekday and hour, and their trend (Aalborg, section 1.1.1).
 
-use super::log::{DAY, Moment, civil};
 use super::stats::{LEVEL, Regression, quantile, regress};
+use crate::model::log::{DAY, Moment, civil};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 

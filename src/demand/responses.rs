@@ -1,7 +1,7 @@
 //! Observed response times (Aalborg, section 1.1.2).
 
-use super::log::{Incident, civil};
 use super::stats::{FTest, f_test, mean, quantile};
+use crate::model::log::{Incident, civil};
 use serde::{Deserialize, Serialize};
 
 /// A histogram has bars of the least of these seconds that make no more than `MOST_BARS`.

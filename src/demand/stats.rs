@@ -1,4 +1,4 @@
-//! Regressions and tests. Every p-value is two-sided.
+//! Sums, quantiles, regressions and tests. Every p-value is two-sided.
 
 use rand::{Rng, SeedableRng};
 use serde::{Deserialize, Serialize};
@@ -8,6 +8,11 @@ use statrs::distribution::{ContinuousCDF, FisherSnedecor, StudentsT};
 pub const LEVEL: f64 = 0.05;
 /// Beyond this many pairs of points, the robust line is fitted to a seeded sample of them.
 const MOST_PAIRS: usize = 10_000_000;
+
+/// A sum that is 0 when empty, where the standard one is -0.
+pub fn total(values: impl Iterator<Item = f64>) -> f64 {
+    values.fold(0.0, |sum, value| sum + value)
+}
 
 pub fn mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
     let count = values.len() as f64;

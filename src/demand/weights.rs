@@ -1,28 +1,15 @@
 //! Forecasts and blends of the amounts that places hold (Aalborg, section 4.1).
 
-use serde::{Deserialize, Serialize};
+use crate::choice::choice;
 
-/// What each factor of a blend is divided by.
-#[derive(
-    Clone,
-    Copy,
-    Debug,
-    Default,
-    PartialEq,
-    Serialize,
-    Deserialize,
-    strum::Display,
-    strum::EnumString,
-    strum::VariantNames,
-)]
-#[serde(rename_all = "lowercase")]
-#[strum(serialize_all = "lowercase")]
-pub enum BlendScale {
-    #[default]
-    Max,
-    /// So that a factor's share of the total weight is its share of the blend.
-    Mean,
-}
+choice!(
+    /// What each factor of a blend is divided by.
+    BlendScale {
+        Max,
+        /// So that a factor's share of the total weight is its share of the blend.
+        Mean,
+    }
+);
 
 /// The least-squares line through some years' amounts, at another year. It may be below zero. One year stands for
 /// all, and none gives None.

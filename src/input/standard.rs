@@ -1,9 +1,9 @@
 //! Response standards: the presets, and a user's own TOML file.
 
 use super::{read_text, toml_fault};
-use crate::assess::standard::{Measure, Need, Rule, Standard};
-use crate::demand::log::Clock;
 use crate::error::{Code, Error, Result};
+use crate::model::log::Clock;
+use crate::model::standard::{Measure, Need, Rule, Standard};
 use crate::progress::Journal;
 use crate::text::choose_from;
 use crate::units::Limit;

@@ -1,23 +1,15 @@
 //! A layer's own travel times, as the speeds that give them.
 
 use super::numbers::read_number;
+use crate::choice::choice;
 use crate::error::{Code, Error, Result};
 use crate::text::amount;
 use crate::units::Limit;
-use serde::{Deserialize, Serialize};
 
 /// A middle speed beyond these km/h means that the unit is wrong.
 const LIKELY: std::ops::Range<f64> = 3.0..250.0;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, strum::EnumString, strum::VariantNames)]
-#[serde(rename_all = "lowercase")]
-#[strum(serialize_all = "lowercase")]
-pub enum TimeUnit {
-    #[default]
-    S,
-    Min,
-    H,
-}
+choice!(TimeUnit { S, Min, H });
 
 impl TimeUnit {
     pub(super) fn seconds(self) -> f64 {

@@ -3,10 +3,10 @@
 use super::summary::Summary;
 use super::text::columns;
 use crate::assess::standard::Finding;
-use crate::demand::log::Clock;
 use crate::layer::Kind::{Flag, Integer, Real, Text};
 use crate::layer::{Geometry, Layer, Schema, Shape, row};
 use crate::model::Place;
+use crate::model::log::Clock;
 use crate::text::{count, percent};
 use crate::units::Unit;
 use serde::{Deserialize, Serialize};

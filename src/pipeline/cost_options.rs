@@ -2,8 +2,8 @@
 
 pub use super::demand_syntax::TimeModel;
 
-use super::options::choice;
 pub use super::what_if::{TurnRestrictions, WhatIf};
+use crate::choice::choice;
 use crate::units::Metres;
 use serde::{Deserialize, Serialize};
 use std::path::PathBuf;

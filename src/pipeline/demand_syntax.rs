@@ -2,7 +2,7 @@
 
 use super::syntax::{Share, stored_as_text};
 use crate::demand::calibrate::{Basis, Formula};
-use crate::demand::log::Clock;
+use crate::model::log::Clock;
 use crate::units::{Limit, METRES_PER_MILE};
 use std::fmt;
 use std::str::FromStr;

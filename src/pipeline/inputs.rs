@@ -5,7 +5,7 @@ pub use crate::demand::CellShape;
 pub use crate::demand::weights::BlendScale;
 pub use crate::input::incidents::{LogFields, TimeFormat, Zone};
 
-use super::options::choice;
+use crate::choice::choice;
 use crate::input::{RoadFields, Source};
 use crate::units::Metres;
 use serde::{Deserialize, Serialize};

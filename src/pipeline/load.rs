@@ -3,11 +3,11 @@
 use super::forecast::read_earlier;
 use super::options::{Inputs, RoadOptions};
 use super::recipe::{Recipe, merge};
-use crate::demand::log::Log;
 use crate::error::{Caution, Code, Error, Result};
 use crate::input::incidents::read_log;
 use crate::input::osm::{self, Profile, Wanted};
 use crate::input::{self, PlaceOptions, RoadFields, Source};
+use crate::model::log::Log;
 use crate::model::{Origin, Places};
 use crate::network::changes::{Change, changes};
 use crate::network::{Joining, Network};

@@ -5,30 +5,12 @@ pub use super::inputs::*;
 use super::standard::StandardOptions;
 use super::syntax::{Busy, Objectives, RankWeights, Share};
 use super::zones::ZoneOptions;
+use crate::choice::choice;
 use crate::error::{Code, Error, Result};
-
 use crate::store::{Address, Store};
 use crate::units::Limit;
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
-
-/// Declares a setting that takes one of a few names. The first is its default.
-macro_rules! choice {
-    ($(#[$doc:meta])* $name:ident { $first:ident $(, $rest:ident)* }) => {
-        $(#[$doc])*
-        #[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
-        #[derive(strum::Display, strum::EnumString, strum::VariantNames)]
-        #[serde(rename_all = "kebab-case")]
-        #[strum(serialize_all = "kebab-case")]
-        pub enum $name {
-            #[default]
-            $first,
-            $($rest),*
-        }
-    };
-}
-
-pub(super) use choice;
 
 choice!(ObjectiveName { Mean, Max, Coverage, Backup, Gini, Ordered, P90, Gradual, Expected });
 choice!(AllocationName { Optimal, Split, NearestFirst });

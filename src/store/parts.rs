@@ -1,9 +1,9 @@
 //! The parts of a dataset as rows, and back.
 
-use crate::demand::log::{Incident, Moment, Spell};
 use crate::error::{Error, Result};
 use crate::layer::Kind::{Flag, Integer, Real, Text};
 use crate::layer::{Geometry, Layer, Row, Schema, Shape, row};
+use crate::model::log::{Incident, Moment, Spell};
 use crate::model::{Area, Place, Restriction};
 use crate::network::{Link, Network};
 use rustc_hash::FxHashSet;

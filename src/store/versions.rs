@@ -1,9 +1,9 @@
 //! Numbered versions of the inputs. A version shares its unchanged parts with the one before.
 
 use super::{Slice, Transaction, now, parts};
-use crate::demand::log::Log;
 use crate::error::{Error, Result};
 use crate::layer::{Kind, Layer, Schema, Value};
+use crate::model::log::Log;
 use crate::model::{Area, Places};
 use crate::network::Network;
 use serde::{Deserialize, Serialize};

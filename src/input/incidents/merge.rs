@@ -5,7 +5,7 @@ use super::durations::Scales;
 use super::positions::Position;
 use super::sheet::Sheet;
 use super::times::Calendar;
-use crate::demand::log::{DAY, Flaw, Incident, Moment, Spell};
+use crate::model::log::{DAY, Flaw, Incident, Moment, Spell};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;

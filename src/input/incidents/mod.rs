@@ -12,8 +12,8 @@ pub use times::{TimeFormat, Zone};
 
 use super::TimeUnit;
 use super::source::Source;
-use crate::demand::log::Log;
 use crate::error::{Code, Error, Result};
+use crate::model::log::Log;
 use crate::progress::Journal;
 use crate::text::{choose_from, count};
 use columns::Role;

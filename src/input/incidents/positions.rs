@@ -2,12 +2,12 @@
 
 use super::columns::{Role, bare};
 use super::sheet::{Rows, Sheet};
-use crate::demand::log::Flaw;
 use crate::error::{Code, Error, Result};
 use crate::gdal_log;
 use crate::ground::{LonLat, centre};
 use crate::input::crs::{Reprojection, WGS84};
 use crate::input::numbers::read_number;
+use crate::model::log::Flaw;
 use geo::{Centroid, Coord};
 use rayon::prelude::*;
 

@@ -1,6 +1,6 @@
 //! One cell's date and time, as far as the cell itself can tell.
 
-use crate::demand::log::{DAY, civil};
+use crate::model::log::{DAY, civil};
 use jiff::civil::Date;
 use smallvec::SmallVec;
 

@@ -2,7 +2,6 @@
 
 use super::Station;
 use crate::demand::audit::Zone;
-use crate::demand::log::{Incident, civil};
 use crate::demand::periods::written;
 use crate::demand::responses::Record;
 use crate::demand::{Cell, Grid};
@@ -10,6 +9,7 @@ use crate::ground::LonLat;
 use crate::layer::Kind::{Flag, Integer, Real, Text};
 use crate::layer::{Geometry, Layer, Schema, Shape, row};
 use crate::model::Polygon;
+use crate::model::log::{Incident, civil};
 
 pub const WORKLOADS: Schema = Schema {
     name: "workloads",

@@ -2,11 +2,11 @@
 
 use super::tally;
 use crate::demand::area;
-use crate::demand::log::Log;
 use crate::error::{Caution, Code, Error, Result};
 use crate::input::fleet::FleetFile;
 use crate::input::{Fields, PlaceOptions, read_places};
 use crate::model::Places;
+use crate::model::log::Log;
 use crate::pipeline::load::place_options;
 use crate::pipeline::options::Analysis;
 use crate::pipeline::scene::Scene;

@@ -1,9 +1,10 @@
 //! The settings of `fleet`. Each is stored under its flag's name.
 
+use crate::choice::choice;
 use crate::error::{self, Error};
 use crate::fleet::{Objective, Weights};
 use crate::input::Source;
-use crate::pipeline::options::{Analysis, choice};
+use crate::pipeline::options::Analysis;
 use crate::pipeline::syntax::stored_as_text;
 use serde::Serialize;
 use std::fmt;

@@ -3,11 +3,11 @@
 use super::need::Sources;
 use super::options::{FleetObjective, FleetOptions};
 use super::{sites, today};
-use crate::demand::log::Log;
 use crate::error::{Caution, Code, Error, Result};
 use crate::fleet::{Deployment, Problem, Station, Trip, Vehicle, derived_reach};
 use crate::input::fleet::{FleetFile, Span, VehicleType};
 use crate::memory;
+use crate::model::log::Log;
 use crate::pipeline::scene::Scene;
 use crate::progress::{Journal, Stage};
 use crate::text::{count, some_of};

@@ -1,11 +1,11 @@
 //! Need as the New York study counts it: the units of each type that were sent to each place, on each shift.
 
-use crate::demand::log::{Incident, Log, civil};
 use crate::error::{Caution, Code, Error, Result};
 use crate::ground::LonLat;
 use crate::input::fleet::FleetFile;
 use crate::input::incidents::read_log;
 use crate::model::Places;
+use crate::model::log::{Incident, Log, civil};
 use crate::pipeline::load::{stored_log, warn_of_log};
 use crate::pipeline::options::Analysis;
 use crate::pipeline::stage::Backstage;

@@ -1,10 +1,10 @@
 //! The incidents in cells, and how they go with the population.
 
-use crate::demand::log::Incident;
 use crate::demand::responses::Record;
 use crate::demand::{Cell, Grid, Tally, size_for};
 use crate::ground::{LonLat, centre};
 use crate::model::Origin;
+use crate::model::log::Incident;
 use crate::output::incidents::layers::Spot;
 use crate::output::incidents::{Correlation, HeatMap, Over};
 use crate::pipeline::options::Inputs;

@@ -5,7 +5,7 @@ mod routes;
 mod zoning;
 
 pub use crate::demand::calibrate::Basis;
-pub use crate::demand::log::Clock;
+pub use crate::model::log::Clock;
 
 use super::load::{LogWanted, load_with, warn_of_log};
 use super::options::{CostOptions, Factor, Inputs, Oneway, Outputs, StoreOptions, set_flags};
@@ -13,13 +13,13 @@ use super::publish::{check_outputs, publish_run};
 use super::study::Study;
 use super::zones::ZoneOptions;
 use super::{Outcome, snapping};
-use crate::demand::log::{Flaw, Incident, Log, Moment};
 use crate::demand::overlap::Watch;
 use crate::demand::periods::{Timeline, written};
 use crate::demand::responses::{Attainment, Responses};
 use crate::demand::stats::mean;
 use crate::error::{Caution, Code, Error, Result};
 use crate::layer::Layer;
+use crate::model::log::{Flaw, Incident, Log, Moment};
 use crate::output::incidents::{Findings, IncidentSummary, LAYERS, layers};
 use crate::output::record::Head;
 use crate::progress::{Journal, Stage};

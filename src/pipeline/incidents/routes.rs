@@ -2,7 +2,6 @@
 
 use super::IncidentOptions;
 use crate::demand::calibrate::{Calibration, FEWEST, Trip, calibrate};
-use crate::demand::log::{Clock, Incident};
 use crate::demand::overlap::{Watch, Workload, workloads};
 use crate::demand::stats::quantile;
 use crate::demand::{nearest, nearness};
@@ -11,6 +10,7 @@ use crate::ground::LonLat;
 use crate::input::Fields;
 use crate::matrix::Arrival;
 use crate::model::Places;
+use crate::model::log::{Clock, Incident};
 use crate::network::{Origin, Position, Snapper, Travel, Traveller};
 use crate::output::incidents::{Station, StationsFrom};
 use crate::pipeline::options::{CostOptions, Inputs};

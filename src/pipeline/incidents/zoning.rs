@@ -2,11 +2,11 @@
 
 use crate::demand::area;
 use crate::demand::audit::{Audit, Zone, audit};
-use crate::demand::log::{Incident, Log};
 use crate::demand::responses::Record;
 use crate::error::{Caution, Code, Error, Result};
 use crate::ground::{LonLat, centre};
 use crate::input::{Fields, read_areas};
+use crate::model::log::{Incident, Log};
 use crate::model::{Place, Places, Polygon};
 use crate::output::incidents::{Correlation, Over};
 use crate::pipeline::options::Inputs;

@@ -1,9 +1,10 @@
 //! What each site can send, from its fields and the flags.
 
 use super::StandardOptions;
-use crate::assess::standard::{DEFAULT_CREW, Force, Standard};
+use crate::assess::standard::{DEFAULT_CREW, Force};
 use crate::error::{Error, Result};
 use crate::input::Fields;
+use crate::model::standard::Standard;
 use crate::pipeline::study::Study;
 use crate::text::count;
 

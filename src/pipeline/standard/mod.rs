@@ -5,11 +5,12 @@ mod reach;
 
 use super::scene::{Layout, Scene};
 use super::{Outcome, stations};
-use crate::assess::standard::{Force, Ground, Judgement, Measure, Need, Standard, verdict};
-use crate::demand::log::Clock;
+use crate::assess::standard::{Force, Ground, Judgement, verdict};
 use crate::error::{Caution, Code, Error, Result};
 use crate::input::standard::{PRESETS, preset_text, read_standard};
 use crate::layer::Layer;
+use crate::model::log::Clock;
+use crate::model::standard::{Measure, Need, Standard};
 use crate::output::standard::{self as output, Compliance, Response};
 use crate::progress::Journal;
 use crate::text::{choose_from, percent, some_of};

@@ -1,8 +1,9 @@
 //! A scene's costs in the terms of a standard's rules, whatever the scene itself is costed in.
 
-use crate::assess::standard::{Measure, Reach};
-use crate::demand::log::Clock;
+use crate::assess::standard::Reach;
 use crate::matrix::{Arrival, Arrivals};
+use crate::model::log::Clock;
+use crate::model::standard::Measure;
 use crate::network::Origin;
 use crate::pipeline::costs::Source;
 use crate::pipeline::scene::Scene;

@@ -1,5 +1,6 @@
 //! An incident log as typed values, free of the columns that it came from.
 
+use crate::choice::choice;
 use crate::ground::LonLat;
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
@@ -8,33 +9,17 @@ use std::sync::Arc;
 
 pub const DAY: f64 = 86_400.0;
 
-/// Where the count of a response's time starts. Each holds all that the one before it does.
-#[derive(
-    Clone,
-    Copy,
-    Debug,
-    Default,
-    PartialEq,
-    Eq,
-    PartialOrd,
-    Ord,
-    Serialize,
-    Deserialize,
-    strum::Display,
-    strum::EnumString,
-    strum::VariantNames,
-)]
-#[serde(rename_all = "lowercase")]
-#[strum(serialize_all = "lowercase")]
-pub enum Clock {
-    /// When the unit leaves.
-    Travel,
-    /// When the unit is alerted: turnout and travel.
-    Dispatch,
-    /// When the call is taken.
-    #[default]
-    Call,
-}
+choice!(
+    /// Where the count of a response's time starts. Each holds all that the one before it does.
+    Clock {
+        /// When the unit leaves.
+        Travel,
+        /// When the unit is alerted: turnout and travel.
+        Dispatch,
+        /// When the call is taken.
+        Call,
+    } = Call
+);
 
 impl Clock {
     pub fn meaning(self) -> &'static str {

@@ -1,5 +1,8 @@
 //! The inputs as typed values, free of the files that they came from.
 
+pub mod log;
+pub mod standard;
+
 use crate::ground::LonLat;
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
