@@ -3,6 +3,7 @@
 mod archive;
 mod areas;
 pub mod closures;
+mod coordinates;
 mod crs;
 mod encoding;
 mod fields;

@@ -5,8 +5,8 @@ use super::sheet::{Rows, Sheet};
 use crate::error::{Code, Error, Result};
 use crate::gdal_log;
 use crate::ground::{LonLat, centre};
+use crate::input::coordinates::read_coordinate;
 use crate::input::crs::{Reprojection, WGS84};
-use crate::input::numbers::read_number;
 use crate::model::log::Flaw;
 use geo::{Centroid, Coord};
 use rayon::prelude::*;
@@ -16,15 +16,8 @@ const STRAY: f64 = 200_000.0;
 
 pub type Position = std::result::Result<LonLat, Flaw>;
 
-/// No coordinate has a separator of thousands and nothing after it, so a lone point or comma is its decimal mark.
 fn coordinate(cell: &str, mark: Option<char>) -> Option<f64> {
-    let plain = cell.parse().ok().filter(|number: &f64| number.is_finite());
-    plain.or_else(|| {
-        let (size, sign) =
-            cell.strip_suffix(['S', 'W']).map_or((cell.trim_end_matches(['N', 'E']), 1.0), |size| (size, -1.0));
-        let number = read_number(size.trim_end_matches([' ', '°']), mark.or(Some(','))).ok().flatten()?;
-        (sign > 0.0 || number >= 0.0).then_some(sign * number)
-    })
+    read_coordinate(cell, mark).ok().flatten()
 }
 
 /// The two numbers of a cell in their written order, and whether it is WKT. An address may come before them.

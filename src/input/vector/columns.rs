@@ -2,6 +2,7 @@
 
 use super::{Vector, geometry};
 use crate::error::{Code, Error, Result};
+use crate::input::coordinates::read_degrees;
 use crate::input::fields::first_of;
 use crate::input::numbers::{decimal_mark, is_blank, read_number};
 use crate::text::some_of;
@@ -52,13 +53,6 @@ fn pairs(fields: &[String], axes: Axes) -> Vec<[usize; 2]> {
 /// The columns of longitude and latitude, if there is just one such pair.
 pub fn degree_columns(fields: &[String]) -> Option<[usize; 2]> {
     <[_; 1]>::try_from(pairs(fields, DEGREES)).ok().map(|[pair]| pair)
-}
-
-/// Degrees have no thousands, so either mark is the decimal one.
-fn read_degrees(cell: &str) -> std::result::Result<Option<f64>, String> {
-    let plain = cell.trim().trim_end_matches('°').replace(',', ".");
-    let number = read_number(&plain, Some('.')).ok().filter(|_| plain.matches('.').count() < 2);
-    number.ok_or_else(|| format!("'{cell}' is not in decimal degrees"))
 }
 
 /// Gives a plain table its geometry from a WKT column or two coordinate columns, if it has them.
