@@ -1,5 +1,6 @@
 //! How the same places fare under two states of the roads.
 
+use super::Metrics;
 use crate::matrix::Arrival;
 use serde::{Deserialize, Serialize};
 
@@ -55,4 +56,19 @@ impl Group {
     pub fn mean(&self) -> f64 {
         if self.weight > 0.0 { self.sum / self.weight } else { 0.0 }
     }
+}
+
+/// The largest share by which an objective has worsened, or of the demand that has lost its route if that is more. A mean
+/// can fall when its worst places drop out of it. The metrics come with the objectives' values, and `sign` is -1 for one
+/// that is maximised.
+pub fn worsening([before, now]: [&(Metrics, Vec<f64>); 2], lost: f64, sign: impl Fn(usize) -> f64) -> f64 {
+    // The totals still tell where the places have other ids, and cannot be matched.
+    let unrouted = |metrics: &Metrics| (metrics.unserved_weight + metrics.estimated_weight) / metrics.total_weight;
+    let lost = lost.max(unrouted(&now.0) - unrouted(&before.0));
+    let shares =
+        before.1.iter().zip(&now.1).enumerate().map(|(index, (&before, &now))| match sign(index) * (now - before) {
+            change if change.abs() <= 1e-7 * before => 0.0,
+            change => change / if before > 0.0 { before } else { now },
+        });
+    shares.chain((lost > 1e-12).then_some(lost)).reduce(f64::max).unwrap_or(0.0)
 }

@@ -12,7 +12,7 @@ pub mod standard;
 mod verify;
 
 pub use crate::demand::stats::total;
-pub use difference::{Group, Shift};
+pub use difference::{Group, Shift, worsening};
 pub use mesh::{Extent, Mesh};
 pub use metrics::Metrics;
 pub use polygons::{band, districts};

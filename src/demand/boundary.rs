@@ -1,7 +1,7 @@
 //! Whether, and how far, a point is inside some polygons.
 
 use crate::ground::{LonLat, Xy, centre, metres_per_degree, wrap};
-use crate::model::Polygon;
+use crate::model::{Area, Polygon};
 use rstar::primitives::{GeomWithData, Line};
 use rstar::{AABB, PointDistance, RTree};
 
@@ -25,6 +25,10 @@ impl Region {
             .map(|(pair, number)| GeomWithData::new(Line::new(region.flat(pair[0]), region.flat(pair[1])), number));
         region.edges = RTree::bulk_load(edges.collect());
         region
+    }
+
+    pub fn of(areas: &[Area]) -> Region {
+        Region::new(areas.iter().flat_map(|area| &area.polygons))
     }
 
     fn flat(&self, at: LonLat) -> Xy {

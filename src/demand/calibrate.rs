@@ -123,6 +123,18 @@ pub struct Calibration {
     pub groups: Vec<Group>,
 }
 
+impl Calibration {
+    /// The share by which its held-out error is less than that of one time for all.
+    pub fn gain(&self) -> f64 {
+        1.0 - self.held_out.calibrated.mean_absolute / self.held_out.constant.mean_absolute
+    }
+
+    /// Whether it has learnt little of routes, or from few incidents.
+    pub fn is_weak(&self) -> bool {
+        self.gain() < 0.1 || self.fitted < 4 * FEWEST
+    }
+}
+
 impl Errors {
     fn of(trips: &[Trip], model: impl Fn(&Trip) -> f64) -> Errors {
         let errors = || trips.iter().map(|trip| model(trip) - trip.observed);

@@ -5,6 +5,8 @@ mod boundary;
 pub mod calibrate;
 mod cells;
 mod grid;
+pub mod logged;
+pub mod need;
 pub mod overlap;
 pub mod periods;
 pub mod responses;
@@ -12,6 +14,7 @@ mod share;
 pub mod stats;
 mod thin;
 pub mod weights;
+pub mod zoning;
 
 pub use boundary::Region;
 pub use cells::{Tally, default_size, size_for};

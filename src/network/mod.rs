@@ -19,6 +19,7 @@ mod snap;
 mod spots;
 mod travel;
 mod tree;
+pub mod trips;
 mod turns;
 
 pub use closures::Stretch;

@@ -19,7 +19,7 @@ use super::stage::{snapper_for, with_scene};
 use super::syntax::{Add, Close, Share};
 use super::what_if::WhatIf;
 use super::zones::ZoneOptions;
-use crate::assess::Metrics;
+use crate::assess::{broken_rule, worsening};
 use crate::demand::Region;
 use crate::error::{Caution, Code, Error, Result};
 use crate::layer::Layer;
@@ -92,19 +92,9 @@ impl ReplanOptions {
         Ok(options)
     }
 
-    /// Today's best plan. A layout that was only scored has no question, and stays as it is.
-    fn best(
-        &self,
-        options: &PlanOptions,
-        scene: &Scene,
-        kept: &Layout,
-        loaded: &Loaded,
-        journal: &Journal,
-    ) -> Result<Layout> {
-        if !options.question.is_asked() {
-            return Ok(Layout::of(kept.open.clone(), kept.service.clone()));
-        }
-        let mut posed = Posed::new(options, scene, journal)?;
+    /// Today's best plan.
+    fn best(&self, mut posed: Posed, kept: &Layout, loaded: &Loaded, journal: &Journal) -> Result<Layout> {
+        let scene = posed.scene;
         (posed.problem.former, posed.problem.most_changes) = (kept.open.clone(), self.max_changes);
         let is_withdrawn = |id: &String| {
             loaded.dataset.candidates.as_ref().is_some_and(|given| {
@@ -112,7 +102,7 @@ impl ReplanOptions {
             })
         };
         let sites = scene.study.sites();
-        let excluded = Region::new(loaded.dataset.exclusions.iter().flat_map(|area| &area.polygons));
+        let excluded = Region::of(&loaded.dataset.exclusions);
         let is_ruled_out = |at: Option<_>| !scene.study.is_inside(at) || at.is_some_and(|at| excluded.contains(at));
         let mut withdrawn = Vec::new();
         for (site, place) in sites.iter().enumerate().skip(scene.study.existing()) {
@@ -167,7 +157,13 @@ pub fn replan(
         let options = what_is_left(&options, &built, &scene, journal);
         let states = [State { scene: &old_scene, layout: &old_layout }, State { scene: &scene, layout: &kept }];
         warn_of_other_changes(&run, states, journal);
-        let best = given.best(&options, &scene, &kept, backstage.loaded, journal)?;
+        let posed = options.question.is_asked().then(|| Posed::new(&options, &scene, journal)).transpose()?;
+        let broken = posed.as_ref().and_then(|posed| broken_rule(&posed.problem, &kept.open, &kept.service));
+        let best = match posed {
+            Some(posed) => given.best(posed, &kept, backstage.loaded, journal)?,
+            // A layout that was only scored has no question, and stays as it is.
+            None => Layout::of(kept.open.clone(), kept.service.clone()),
+        };
 
         journal.enter(Stage::Assess);
         let changes = snapper
@@ -197,13 +193,7 @@ pub fn replan(
                 .first()
                 .zip(values_of(&scene, &best.service).first())
                 .map(|(kept, best)| sign(0) * (kept - best) + 0.0),
-            broken_rule: options
-                .question
-                .is_asked()
-                .then(|| Posed::new(&options, &scene, journal))
-                .transpose()?
-                .and_then(|posed| crate::assess::broken_rule(&posed.problem, &kept.open, &kept.service))
-                .map(String::from),
+            broken_rule: broken.map(String::from),
             before: before.0,
             before_values: before.1,
             kept: now.0,
@@ -260,20 +250,6 @@ fn what_is_left(options: &PlanOptions, built: &[String], scene: &Scene, journal:
         journal.warn(Caution::NotComparable, message);
     }
     options
-}
-
-/// The largest share by which an objective has worsened, or of the demand that has lost its route if that is more. A mean
-/// can fall when its worst places drop out of it.
-fn worsening([before, now]: [&(Metrics, Vec<f64>); 2], lost: f64, sign: impl Fn(usize) -> f64) -> f64 {
-    // The totals still tell where the places have other ids, and cannot be matched.
-    let unrouted = |metrics: &Metrics| (metrics.unserved_weight + metrics.estimated_weight) / metrics.total_weight;
-    let lost = lost.max(unrouted(&now.0) - unrouted(&before.0));
-    let shares =
-        before.1.iter().zip(&now.1).enumerate().map(|(index, (&before, &now))| match sign(index) * (now - before) {
-            change if change.abs() <= 1e-7 * before => 0.0,
-            change => change / if before > 0.0 { before } else { now },
-        });
-    shares.chain((lost > 1e-12).then_some(lost)).reduce(f64::max).unwrap_or(0.0)
 }
 
 /// The old plan's bands, then and now.

@@ -1,11 +1,12 @@
-//! Need as the New York study counts it: the units of each type that were sent to each place, on each shift.
+//! Has the need counted from a log, and says what that assumed or left out.
 
+use crate::demand::need::{Kinds, count_need, even_starts, names_like, uses};
 use crate::error::{Caution, Code, Error, Result};
 use crate::ground::LonLat;
 use crate::input::fleet::FleetFile;
 use crate::input::incidents::read_log;
 use crate::model::Places;
-use crate::model::log::{Incident, Log, civil};
+use crate::model::log::{Incident, Log};
 use crate::pipeline::load::{stored_log, warn_of_log};
 use crate::pipeline::options::Analysis;
 use crate::pipeline::stage::Backstage;
@@ -14,14 +15,8 @@ use crate::pipeline::weights::{NEAR_INCIDENT, features_at};
 use crate::progress::Journal;
 use crate::text::{count, some_of};
 use crate::units::Unit;
-use jiff::SignedDuration;
-use jiff::civil::{Time, time};
-use regex::{RegexSet, RegexSetBuilder};
+use jiff::civil::Time;
 use std::borrow::Cow;
-use std::collections::BTreeMap;
-
-/// When the first shift starts, where the fleet file does not say.
-const FIRST_START: Time = time(8, 0, 0, 0);
 
 /// The log that is named, or else the store's; None where the need comes from fields.
 pub fn log<'a>(
@@ -56,38 +51,16 @@ pub fn need(
 ) -> Result<Vec<Vec<Vec<f64>>>> {
     warn_of_log(log, journal);
     let (starts, kinds) = (starts(file, journal), kinds_of_units(log, file, journal)?);
-    let mut need = vec![vec![vec![0.0; places.rows.len()]; file.types.len()]; starts.len()];
-    for (incident, place) in placed(log, study, places, journal)? {
-        // An incident with no time of day counts for a part on every shift.
-        let shifts = match incident.called.filter(|called| called.is_timed) {
-            Some(called) => vec![shift_at(&starts, civil(called.wall()).time())],
-            None => (0..starts.len()).collect(),
-        };
-        let sent: Vec<usize> = match &kinds {
-            Some(kinds) => incident.spells.iter().filter_map(|spell| *kinds.get(&*spell.unit)?).collect(),
-            None => (0..file.types.len()).collect(),
-        };
-        for kind in sent {
-            shifts.iter().for_each(|&shift| need[shift][kind][place] += 1.0 / shifts.len() as f64);
-        }
-    }
-    Ok(need)
-}
-
-/// The shift that started last.
-fn shift_at(starts: &[Time], at: Time) -> usize {
-    let since = |&shift: &usize| at.duration_since(starts[shift]).as_secs().rem_euclid(86_400);
-    (0..starts.len()).min_by_key(since).unwrap_or(0)
+    let placed = placed(log, study, places, journal)?;
+    Ok(count_need(&placed, &starts, kinds.as_ref(), file.types.len(), places.rows.len()))
 }
 
 fn starts(file: &FleetFile, journal: &Journal) -> Vec<Time> {
     if !file.shift_starts.is_empty() {
         return file.shift_starts.clone();
     }
-    let shifts = file.shifts.len() as i64;
-    let starts: Vec<Time> =
-        (0..shifts).map(|shift| FIRST_START + SignedDuration::from_mins(shift * 1440 / shifts)).collect();
-    if shifts > 1 {
+    let starts = even_starts(file.shifts.len());
+    if starts.len() > 1 {
         let times = some_of(starts.iter().map(|start| start.strftime("%H:%M").to_string()));
         journal.warn(
             Caution::DoubtfulFleet,
@@ -122,24 +95,9 @@ fn placed<'a>(log: &'a Log, study: &Study, places: &Places, journal: &Journal) -
     Ok(placed)
 }
 
-/// The names that a type's units have in a log: those of its `units`, or else its own.
-fn names_of(patterns: &[String]) -> Result<RegexSet> {
-    let expressions =
-        patterns.iter().map(|pattern| format!("^{}$", regex::escape(pattern.trim()).replace(r"\*", ".*")));
-    RegexSetBuilder::new(expressions).case_insensitive(true).build().map_err(Error::internal)
-}
-
-/// The type of each unit in the log, if it is of one; None where the log names no units.
-fn kinds_of_units<'a>(
-    log: &'a Log,
-    file: &FleetFile,
-    journal: &Journal,
-) -> Result<Option<BTreeMap<&'a str, Option<usize>>>> {
-    let mut uses = BTreeMap::<&str, usize>::new();
-    log.incidents
-        .iter()
-        .flat_map(|incident| &incident.spells)
-        .for_each(|spell| *uses.entry(&spell.unit).or_default() += 1);
+/// None where the log names no units. A type's units are those that its `units` name, or else those of its own name.
+fn kinds_of_units<'a>(log: &'a Log, file: &FleetFile, journal: &Journal) -> Result<Option<Kinds<'a>>> {
+    let uses = uses(&log.incidents);
     if uses.keys().all(|unit| unit.is_empty()) {
         let message = "The log names no units, so each incident counts once for every type. --incident-unit-field names their column.";
         journal.warn(Caution::DoubtfulFleet, message);
@@ -149,8 +107,8 @@ fn kinds_of_units<'a>(
         .types
         .iter()
         .map(|kind| if kind.units.is_empty() { std::slice::from_ref(&kind.name) } else { &kind.units });
-    let names = patterns.map(names_of).collect::<Result<Vec<_>>>()?;
-    let mut kinds = BTreeMap::new();
+    let names = patterns.map(|patterns| names_like(patterns).map_err(Error::internal)).collect::<Result<Vec<_>>>()?;
+    let mut kinds = Kinds::new();
     for &unit in uses.keys() {
         let fitting: Vec<usize> = (0..names.len()).filter(|&kind| names[kind].is_match(unit)).collect();
         if fitting.len() > 1 {
@@ -158,10 +116,10 @@ fn kinds_of_units<'a>(
             let cause = format!("{}: the log's unit '{unit}' fits the `units` of each of {types}", file.label);
             return Err(Error::new(Code::BadConfig, cause, "Narrow them, so that a unit is of one type."));
         }
-        kinds.insert(unit, fitting.first().copied());
+        kinds.extend(fitting.first().map(|&kind| (unit, kind)));
     }
     let mut others: Vec<(&str, usize)> =
-        uses.iter().filter(|used| kinds[used.0].is_none()).map(|used| (*used.0, *used.1)).collect();
+        uses.iter().filter(|used| !kinds.contains_key(used.0)).map(|used| (*used.0, *used.1)).collect();
     others.sort_by_key(|used| std::cmp::Reverse(used.1));
     let (rows, listed) = (others.iter().map(|used| used.1).sum(), some_of(others.iter().map(|used| used.0)));
     if others.len() == uses.len() {

@@ -1,5 +1,6 @@
 //! `incidents`: analyses a log, and calibrates travel times on it.
 
+mod fit;
 mod heat;
 mod routes;
 mod zoning;
@@ -20,7 +21,7 @@ use crate::demand::stats::mean;
 use crate::error::{Caution, Code, Error, Result};
 use crate::layer::Layer;
 use crate::model::log::{Flaw, Incident, Log, Moment};
-use crate::output::incidents::{Findings, IncidentSummary, LAYERS, layers};
+use crate::output::incidents::{Correlation, Findings, IncidentSummary, LAYERS, Over, layers};
 use crate::output::record::Head;
 use crate::progress::{Journal, Stage};
 use crate::store::Dataset;
@@ -105,7 +106,7 @@ fn analyse(
     let routes = Routes::find(&incidents, &mut study, inputs, snapper.as_ref(), &options.costs, journal)?;
 
     journal.enter(Stage::Assess);
-    let calibration = routes.calibrate(&incidents, options, &mut study.defaults, journal)?;
+    let calibration = fit::fit(&routes, &incidents, options, &mut study.defaults, journal)?;
     let calls: Vec<Moment> = incidents.iter().filter_map(|incident| incident.called).collect();
     let timeline = Timeline::new(&calls);
     warn_of_holes(&timeline, journal);
@@ -132,7 +133,7 @@ fn analyse(
 
     let mut flaws: BTreeMap<Flaw, usize> = Flaw::iter().map(|flaw| (flaw, 0)).collect();
     flaws.extend(Flaw::tally(incidents.iter().copied()));
-    let correlation = match zoning.correlation(&study) {
+    let correlation = match Correlation::of(zoning.pairs(), Over::Zones, &study.weight_name) {
         Some(over_zones) if over_zones.n >= FEWEST_ZONES => Some(over_zones),
         over_few => heat.correlation(&incidents, &study, inputs).or(over_few),
     };

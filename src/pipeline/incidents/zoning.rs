@@ -1,33 +1,18 @@
-//! The zones of a log: polygons, a column of the log, or a field of the demand.
+//! Where the zones of a log come from: polygons, a column of the log, or a field of the demand.
 
 use crate::demand::area;
-use crate::demand::audit::{Audit, Zone, audit};
-use crate::demand::responses::Record;
+use crate::demand::zoning::Zoning;
 use crate::error::{Caution, Code, Error, Result};
-use crate::ground::{LonLat, centre};
 use crate::input::{Fields, read_areas};
 use crate::model::log::{Incident, Log};
-use crate::model::{Place, Places, Polygon};
-use crate::output::incidents::{Correlation, Over};
+use crate::model::{Place, Places};
 use crate::pipeline::options::Inputs;
 use crate::pipeline::study::Study;
 use crate::pipeline::weights::{NEAR_INCIDENT, features_at};
 use crate::pipeline::zones::ZoneOptions;
 use crate::progress::Journal;
 use crate::text::count;
-use std::collections::BTreeMap;
 use std::sync::Arc;
-
-#[derive(Default)]
-pub struct Zoning {
-    /// In the order of their names.
-    pub zones: Vec<Zone>,
-    pub audit: Option<Audit>,
-    /// The features that each zone is made of.
-    parts: Vec<Vec<Place>>,
-    /// Each incident's zone. Empty where there are no zones.
-    of_incident: Vec<Option<usize>>,
-}
 
 /// The features that zones are made of, each named for its zone, and how far from one an incident may be.
 fn features(study: &Study, inputs: &Inputs, options: &ZoneOptions, journal: &Journal) -> Result<(Places, f64)> {
@@ -103,46 +88,11 @@ pub fn zones(
     };
 
     let people = people(&features, study, options.zones.is_some());
-    let mut groups = BTreeMap::<String, (Vec<usize>, Vec<Place>, Option<f64>)>::new();
-    for (feature, people) in features.rows.into_iter().zip(people).filter(|it| !it.0.name.is_empty()) {
-        let (_, parts, population) = groups.entry(feature.name.clone()).or_default();
-        *population = people.map(|people| people + population.unwrap_or(0.0));
-        parts.push(feature);
+    let zoning = Zoning::new(incidents, &named, features.rows.into_iter().zip(people), limit);
+    if let unzoned @ 1.. = incidents.len() - zoning.zones.iter().map(|zone| zone.record.count).sum::<usize>() {
+        let message = format!("The zones' figures leave out {} in no zone.", count(unzoned, "incident"));
+        journal.warn(Caution::UnusableRecords, message);
     }
-    for (number, name) in named.into_iter().enumerate().filter(|it| !it.1.is_empty()) {
-        match groups.get_mut(name) {
-            Some(group) => group.0.push(number),
-            None => _ = groups.insert(name.to_owned(), (vec![number], Vec::new(), None)),
-        }
-    }
-    let (mut zoning, mut centres) =
-        (Zoning { of_incident: vec![None; incidents.len()], ..Zoning::default() }, Vec::new());
-    for (name, (numbers, parts, population)) in groups {
-        numbers.iter().for_each(|&number| zoning.of_incident[number] = Some(zoning.zones.len()));
-        let own: Vec<&Incident> = numbers.into_iter().map(|number| incidents[number]).collect();
-        let places: Vec<LonLat> = if parts.is_empty() {
-            own.iter().filter_map(|it| it.at).collect()
-        } else {
-            parts.iter().filter_map(|it| it.at).collect()
-        };
-        centres.push((!places.is_empty()).then(|| centre(places)));
-        zoning.zones.push(Zone {
-            name,
-            population,
-            record: Record::of(&own, limit),
-            covered: None,
-            borrowed_from: None,
-        });
-        zoning.parts.push(parts);
-    }
-    let audit = audit(&mut zoning.zones, &centres, incidents.len());
-    if audit.unzoned > 0 {
-        journal.warn(
-            Caution::UnusableRecords,
-            format!("The zones' figures leave out {} in no zone.", count(audit.unzoned, "incident")),
-        );
-    }
-    zoning.audit = Some(audit).filter(|_| !zoning.zones.is_empty());
     Ok(zoning)
 }
 
@@ -156,33 +106,4 @@ fn people(features: &Places, study: &Study, is_own_layer: bool) -> Vec<Option<f6
     rows.for_each(|(row, point)| row.into_iter().for_each(|row| people[row] += point.weight));
     let has_any = people.iter().any(|&people| people > 0.0);
     people.into_iter().map(|people| has_any.then_some(people)).collect()
-}
-
-impl Zoning {
-    pub fn name_of(&self, incident: usize) -> &str {
-        self.of_incident.get(incident).copied().flatten().map_or("", |zone| &self.zones[zone].name)
-    }
-
-    pub fn correlation(&self, study: &Study) -> Option<Correlation> {
-        let pairs = self.zones.iter().filter_map(|zone| Some((zone.population?, zone.record.count as f64)));
-        Correlation::of(pairs.collect(), Over::Zones, &study.weight_name)
-    }
-
-    /// Each zone's polygons, with those of its features dissolved into one another.
-    pub fn outlines(&self) -> impl Iterator<Item = Vec<Polygon>> {
-        self.parts.iter().map(|parts| {
-            let polygons = parts.iter().filter_map(|part| part.outline.as_deref()).flatten();
-            if parts.len() == 1 { polygons.cloned().collect() } else { dissolve(polygons) }
-        })
-    }
-}
-
-fn dissolve<'a>(polygons: impl Iterator<Item = &'a Polygon>) -> Vec<Polygon> {
-    use geo::Orient;
-    let line = |ring: &Vec<LonLat>| ring.iter().map(|at| (at.lon, at.lat)).collect();
-    let shapes = polygons.map(|rings| geo::Polygon::new(line(&rings[0]), rings[1..].iter().map(line).collect()));
-    let shapes: Vec<geo::Polygon> = shapes.map(|shape| shape.orient(geo::orient::Direction::Default)).collect();
-    let ring = |line: &geo::LineString| line.coords().map(|at| LonLat::new(at.x, at.y)).collect();
-    let whole = geo::unary_union(&shapes);
-    whole.iter().map(|shape| [shape.exterior()].into_iter().chain(shape.interiors()).map(ring).collect()).collect()
 }

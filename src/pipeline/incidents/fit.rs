@@ -1,0 +1,56 @@
+//! Has travel times calibrated on the incidents' routes, and says when that cannot be done or trusted.
+
+use super::IncidentOptions;
+use super::routes::Routes;
+use crate::demand::calibrate::{Calibration, FEWEST, Trip, calibrate};
+use crate::error::{Caution, Code, Error, Result};
+use crate::model::log::{Clock, Incident};
+use crate::progress::Journal;
+use crate::text::{count, percent};
+
+/// None, with a word on why, where the inputs do not allow one. That is an error if the user asked for one.
+pub fn fit(
+    routes: &Routes,
+    incidents: &[&Incident],
+    options: &IncidentOptions,
+    defaults: &mut Vec<String>,
+    journal: &Journal,
+) -> Result<Option<Calibration>> {
+    let (basis, clock) = (options.calibrate_on.unwrap_or_default(), options.clock.unwrap_or_default());
+    let trips = incidents.iter().enumerate().filter_map(|(number, incident)| {
+        Some(Trip { observed: incident.seconds[clock as usize]?, ..routes.trip(number)? })
+    });
+    let Some(calibration) = calibrate(trips.collect(), basis, clock) else {
+        let times = match clock {
+            Clock::Travel => "times of leaving (--en-route-time-field) and of arrival",
+            Clock::Dispatch => "times of the alert (--dispatch-time-field) and of arrival",
+            Clock::Call => "response times",
+        };
+        let needs = if !routes.is_routed() {
+            "roads, stations, and incidents with places".to_owned()
+        } else {
+            format!("{FEWEST} incidents or more, at different distances, with {times}")
+        };
+        if options.calibrate_on.is_some() || options.clock.is_some() {
+            return Err(Error::new(
+                Code::MissingInput,
+                "there is nothing to calibrate on",
+                format!("It needs {needs}."),
+            ));
+        }
+        defaults.push(format!("no calibration, which needs {needs}."));
+        return Ok(None);
+    };
+    if !calibration.formula.is_usable() {
+        let message = "Observed times do not rise with the length of the route, so the calibration cannot be used. Check the stations, and keep only the units that start from them with |subset=….";
+        journal.warn(Caution::WeakCalibration, message);
+    } else if calibration.is_weak() {
+        let message = format!(
+            "The calibration is weak: on {} held out, its error is {} less than that of one time for all. More incidents, --clock travel, or only the urgent calls of units that start from a station (|subset=…) may help.",
+            count(calibration.held_out.count, "incident"),
+            percent(calibration.gain().max(0.0))
+        );
+        journal.warn(Caution::WeakCalibration, message);
+    }
+    Ok(Some(calibration))
+}
