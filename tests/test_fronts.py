@@ -137,6 +137,15 @@ def test_a_value_with_no_plan_is_a_step_with_its_reason(town):
     assert "no value of --spacing" in firesite("sweep", **flags, spacing="50km,60km", exit_code=3).stderr
 
 
+def test_more_sites_than_there_are_or_a_pick_beyond_a_front_fails_that_step_alone(costs):
+    flags = costs[2]
+    steps = result("sweep", **flags, add=f"{SITES},2,{SITES + 1}")["sweep"]["steps"]
+    assert [step["status"] for step in steps] == [None, "optimal", None] and "13 candidates" in steps[0]["error"]
+    summary = result("sweep", **flags, add=f"{SITES - 1},3", objective="max,mean", pick=2)
+    assert "the front has 1 plan" in summary["sweep"]["steps"][0]["error"] and summary["plan"]["number"] == 2
+    assert "too-many-sites" in firesite("sweep", **flags, add=f"{SITES},{SITES + 1}", exit_code=2).stderr
+
+
 def area(points, reference):
     edges = [*points[:, 0], reference[0]]
     return float(np.diff(edges) @ (reference[1] - points[:, 1]))

@@ -42,7 +42,8 @@ pub fn sweep(
     // Whatever is within a cutoff at one speed is within it at a higher.
     let speed = |options: &&PlanOptions| options.analysis.costs.speed.unwrap_or_default();
     let fastest = variants.iter().map(|variant| &variant.1).max_by(|a, b| speed(a).total_cmp(&speed(b)));
-    let fastest = fastest.ok_or_else(|| Error::internal("a sweep has no values"))?;
+    let no_values = || Error::internal("a sweep has no values");
+    let fastest = fastest.ok_or_else(no_values)?;
     check_job(fastest, store)?;
     with_scene(&fastest.analysis, Others::Candidates, store.open()?, journal, |main, backstage| {
         main.analysis.standard.check(&main, journal)?;
@@ -56,27 +57,26 @@ pub fn sweep(
             .iter()
             .map(|analysis| Scene::on_map(backstage.loaded, backstage.snapper, analysis, Others::Candidates, journal));
         let scenes = scenes.collect::<Result<Vec<_>>>()?;
-        let questions = variants
-            .iter()
-            .enumerate()
-            .map(|(index, variant)| Posed::new(&variant.1, scenes.get(index).unwrap_or(&main), journal));
-        let questions = questions.collect::<Result<Vec<_>>>()?;
-        let answers = answer_all(&questions, &Posed::new(fastest, &main, journal)?, journal)?;
+        let scene = |index: usize| scenes.get(index).unwrap_or(&main);
+        let questions =
+            variants.iter().enumerate().map(|(index, variant)| Posed::new(&variant.1, scene(index), journal));
+        let questions = questions.map(step_alone).collect::<Result<Vec<_>>>()?;
+        // The fastest question as it stands on the main scene. In any sweep but of speeds, each question stands there.
+        let on_main = (!scenes.is_empty()).then(|| Posed::new(fastest, &main, journal)).transpose()?;
+        let answers = answer_all(questions, on_main.as_ref(), &main, journal)?;
 
-        let mut sweep = describe(flag, variants, &questions, &answers);
-        let mut layouts = answers.into_iter().enumerate();
-        let shown = layouts.find(|(index, answer)| sweep.knee.map_or(answer.is_ok(), |knee| knee == index + 1));
-        let Some((index, Ok(layout))) = shown else {
-            let cause = sweep.steps[0].error.clone().unwrap_or_default();
-            return Err(Error::new(
+        let mut sweep = describe(flag, variants, scene, &answers);
+        let index = sweep.knee.map(|knee| knee - 1).or_else(|| answers.iter().position(Result::is_ok)).unwrap_or(0);
+        let layout = answers.into_iter().nth(index).ok_or_else(no_values)?.map_err(|error| match error.code {
+            Code::Infeasible => Error::new(
                 Code::Infeasible,
-                format!("no value of --{flag} has a plan. At {}, {cause}", variants[0].0),
+                format!("no value of --{flag} has a plan. At {}, {}", variants[0].0, error.cause),
                 "Try other values.",
-            ));
-        };
+            ),
+            _ => error,
+        })?;
         sweep.shown = index + 1;
-        let (mut summary, layers) =
-            conclude("sweep", questions[index].scene, layout, backstage.wants_layers(), journal)?;
+        let (mut summary, layers) = conclude("sweep", scene(index), layout, backstage.wants_layers(), journal)?;
         summary.head.defaults.clone_from(&main.study.defaults);
         if sweep.steps.iter().any(|step| step.status == Some(Status::Feasible)) {
             summary.status = Status::Feasible;
@@ -84,25 +84,39 @@ pub fn sweep(
         summary.sweep = Some(sweep);
         let values: Vec<&str> = variants.iter().map(|variant| variant.0.as_str()).collect();
         let settings = Settings { shown: &variants[index].1, vary: format!("{flag}={}", values.join(",")) };
-        backstage.of(questions[index].scene.analysis).publish(&mut summary, &layers, &settings, journal)
+        backstage.of(scene(index).analysis).publish(&mut summary, &layers, &settings, journal)
     })
 }
 
-/// A question that has no plan has the reason in its place.
-fn answer_all(questions: &[Posed], main: &Posed, journal: &Journal) -> Result<Vec<Result<Layout>>> {
-    let is_alike = |posed: &&Posed| std::ptr::eq(posed.scene, main.scene);
-    let matrix = route(&[vec![main], questions.iter().filter(is_alike).collect()].concat(), journal)?;
-    let answers = questions.iter().map(|posed| {
-        let own = match is_alike(&posed) {
-            true => None,
-            false => {
-                Some(at_another_speed(&matrix, main.scene, posed.scene).map_or_else(|| route(&[posed], journal), Ok)?)
-            }
+/// Keeps a fault that may be one value's own as that step's result. Any other stops the sweep.
+fn step_alone<T>(result: Result<T>) -> Result<Result<T>> {
+    match result {
+        Err(error) if !matches!(error.code, Code::Infeasible | Code::TooManySites | Code::BadArgument) => Err(error),
+        result => Ok(result),
+    }
+}
+
+/// A question that has no plan has the reason in its place. One matrix is routed on the `main` scene, for the questions
+/// that stand on it and for one `more`.
+fn answer_all(
+    questions: Vec<Result<Posed>>,
+    more: Option<&Posed>,
+    main: &Scene,
+    journal: &Journal,
+) -> Result<Vec<Result<Layout>>> {
+    let is_alike = |posed: &&Posed| std::ptr::eq(posed.scene, main);
+    let alike: Vec<&Posed> = more.into_iter().chain(questions.iter().flatten().filter(is_alike)).collect();
+    let matrix = if alike.is_empty() { Matrix::default() } else { route(&alike, journal)? };
+    let answers = questions.into_iter().map(|posed| {
+        let posed = match posed {
+            Ok(posed) => posed,
+            Err(error) => return Ok(Err(error)),
         };
-        match posed.clone().on(own.as_ref().unwrap_or(&matrix)).and_then(|posed| answer(&posed, journal)) {
-            Err(error) if error.code != Code::Infeasible => Err(error),
-            answer => Ok(answer),
-        }
+        let own = match is_alike(&&posed) {
+            true => None,
+            false => Some(at_another_speed(&matrix, main, posed.scene).map_or_else(|| route(&[&posed], journal), Ok)?),
+        };
+        step_alone(posed.on(own.as_ref().unwrap_or(&matrix)).and_then(|posed| answer(&posed, journal)))
     });
     answers.collect()
 }
@@ -126,13 +140,18 @@ fn at_another_speed((routes, estimates): &Matrix, from: &Scene, to: &Scene) -> O
     Some((convert(routes, &exactly), convert(estimates, &|cost| cost / old * new)))
 }
 
-fn describe(flag: &str, variants: &[(String, PlanOptions)], questions: &[Posed], answers: &[Result<Layout>]) -> Sweep {
-    let steps = variants.iter().zip(questions).zip(answers).map(|(((value, _), posed), answer)| {
+fn describe<'a>(
+    flag: &str,
+    variants: &[(String, PlanOptions)],
+    scene: impl Fn(usize) -> &'a Scene<'a>,
+    answers: &[Result<Layout>],
+) -> Sweep {
+    let steps = variants.iter().zip(answers).enumerate().map(|(index, ((value, _), answer))| {
         let layout = answer.as_ref().ok();
         Step {
             value: value.clone(),
             status: layout.map(|layout| if layout.proven { Status::Optimal } else { Status::Feasible }),
-            plan: layout.map(|layout| plan_of(posed.scene, layout)),
+            plan: layout.map(|layout| plan_of(scene(index), layout)),
             front: layout
                 .map(|layout| layout.setting.front.iter().map(|plan| plan.values.clone()).collect())
                 .unwrap_or_default(),
@@ -142,7 +161,7 @@ fn describe(flag: &str, variants: &[(String, PlanOptions)], questions: &[Posed],
     });
     let mut sweep = Sweep { flag: flag.to_owned(), steps: steps.collect(), knee: None, shown: 0 };
     if sweep.counts_stations() {
-        add_returns(&mut sweep, questions[0].scene);
+        add_returns(&mut sweep, scene(0));
     }
     sweep
 }
