@@ -28,6 +28,13 @@ def test_midnight_to_the_second_is_no_arrival_unless_the_call_came_just_before()
     assert (incidents["flaws"]["no_arrival"], incidents["response"]["p90"]) == (1, 300)
 
 
+@pytest.mark.parametrize(("time", "median"), [("", 300), (" 00:00:00", 300), (" 10:01:00", 240)])
+def test_a_response_column_stands_in_for_the_arrivals_where_calls_have_dates_only(time, median):
+    rows = [f"2024-03-0{n}{time},2024-03-0{n} 10:05:00,{seconds}" for n, seconds in enumerate([300, 300, 300, ""], 1)]
+    response = found("call_time,arrival_time,response_s", rows)["response"]
+    assert response["median"] == response["max"] == median
+
+
 def test_a_year_that_may_lead_with_slashes_is_asked_about():
     rows = [f"24/03/{day:02} 10:00,300" for day in range(1, 29)]
     assert "--time-format" in firesite("incidents", incidents=log("call_time,response_s", rows), exit_code=2).stderr

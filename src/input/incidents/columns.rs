@@ -185,7 +185,6 @@ pub fn choose(label: &str, header: &[String], fields: &LogFields, zone_hint: Opt
         let is_settled = match role {
             Role::Location | Role::Lon | Role::Lat | Role::X | Role::Y => is_named(Role::X) || is_named(Role::Location),
             Role::Arrival => is_named(Role::Response),
-            Role::Response => columns[Role::Arrival as usize].is_some() && columns[Role::Call as usize].is_some(),
             Role::Clear => is_named(Role::Busy),
             Role::Busy => columns[Role::Clear as usize].is_some(),
             _ => false,
@@ -202,11 +201,12 @@ pub fn choose(label: &str, header: &[String], fields: &LogFields, zone_hint: Opt
         [columns[Role::Lon as usize], columns[Role::Lat as usize]] =
             pair.map(|index| Some(Column { index, is_named: false }));
     }
+    // Beside a column of calls both stay, until its cells show which of the two is needed.
     if columns[Role::Call as usize].is_none() {
         columns[Role::Call as usize] = columns[Role::CallDate as usize].take();
-    }
-    if columns[Role::Response as usize].is_some() {
-        columns[Role::Arrival as usize] = None;
+        if columns[Role::Response as usize].is_some() {
+            columns[Role::Arrival as usize] = None;
+        }
     }
     Ok(columns)
 }

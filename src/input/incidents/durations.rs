@@ -51,6 +51,14 @@ fn parse(cell: &str, mark: Option<char>) -> Option<Duration> {
     }
 }
 
+/// Beside a column of arrivals, one of responses is read only if it holds durations and the calls have no time of day.
+pub fn pass_over_spare_responses(sheet: &mut Sheet, are_calls_timed: bool) {
+    let is_readable = || sheet.cells(Role::Response).take(1000).any(|cell| parse(cell, sheet.decimal_mark).is_some());
+    if sheet.field(Role::Arrival).is_some() && (are_calls_timed || !is_readable()) {
+        sheet.pass_over(Role::Response);
+    }
+}
+
 /// The seconds in a bare number of each column.
 pub struct Scales([f64; 3]);
 

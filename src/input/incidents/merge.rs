@@ -34,6 +34,8 @@ struct Unit {
     dispatched: Option<f64>,
     en_route: Option<f64>,
     arrived: Option<f64>,
+    /// The end of its response: the arrival, or where the log gives a duration, that long after the call.
+    responded: Option<f64>,
     cleared: Option<f64>,
 }
 
@@ -96,12 +98,14 @@ impl Reader<'_> {
         let time = |role| self.calendar.later(self.sheet, row, role, called);
         let seconds = |role| self.scales.seconds(self.sheet, row, role);
         let dispatched = time(Role::Dispatch);
+        let (arrived, lasted) = (time(Role::Arrival), seconds(Role::Response).map(|seconds| start + seconds));
         Unit {
             row,
             called,
             dispatched,
             en_route: time(Role::EnRoute),
-            arrived: time(Role::Arrival).or_else(|| Some(start + seconds(Role::Response)?)),
+            arrived: arrived.or(lasted),
+            responded: if self.sheet.field(Role::Response).is_some() { lasted } else { arrived },
             cleared: time(Role::Clear).or_else(|| Some(dispatched.unwrap_or(start) + seconds(Role::Busy)?)),
         }
     }
@@ -112,7 +116,7 @@ impl Reader<'_> {
         let start = called.map_or(0.0, |called| called.instant);
         // An impossible arrival, or the duration of zero that marks a cancelled unit, counts only if there is no other.
         let is_duration = self.sheet.field(Role::Response).is_some();
-        let order = |unit: &Unit| match unit.arrived {
+        let order = |unit: &Unit| match unit.responded {
             Some(arrived) if arrived < start || (arrived == start && is_duration) => f64::MAX,
             arrived => arrived.unwrap_or(f64::INFINITY),
         };
@@ -127,8 +131,8 @@ impl Reader<'_> {
             self.scattered.fetch_add(units.len(), Relaxed);
         }
         let call_flaw = called.map_or(Some(Flaw::NoCallTime), |called| (!called.is_timed).then_some(Flaw::NoTimeOfDay));
-        let has_start = call_flaw.is_none() || is_duration;
-        let since = |start: f64| match first.arrived.map(|arrived| ((arrived - start) * 1e3).round() / 1e3) {
+        let has_start = call_flaw.is_none() || (is_duration && first.responded.is_some());
+        let since = |start: f64, end: Option<f64>| match end.map(|end| ((end - start) * 1e3).round() / 1e3) {
             None => Err(Flaw::NoArrival),
             Some(0.0) => Err(Flaw::ZeroResponse),
             Some(..0.0) => Err(Flaw::NegativeResponse),
@@ -136,10 +140,10 @@ impl Reader<'_> {
             Some(seconds) => Ok(seconds),
         };
         let never_arrived = units.iter().all(|unit| self.sheet.cell(unit.row, Role::Arrival).is_none());
-        let response = (has_start || never_arrived).then(|| since(start));
+        let response = (has_start || never_arrived).then(|| since(start, first.responded));
         let is_sound = !matches!(response, Some(Err(_)));
         let [travel, since_dispatch] =
-            [first.en_route, first.dispatched].map(|start| since(start.filter(|_| is_sound)?).ok());
+            [first.en_route, first.dispatched].map(|start| since(start.filter(|_| is_sound)?, first.arrived).ok());
         let goals = units.iter().filter_map(|unit| self.scales.seconds(self.sheet, unit.row, Role::Goal));
         Incident {
             id: self

@@ -58,6 +58,8 @@ pub fn read_log(
     let mut assumed = Vec::new();
     let places = positions::locate(&mut sheet, &rows, input_crs, &mut assumed)?;
     let calendar = times::Calendar::settle(&mut sheet, fields, &mut assumed)?;
+    let are_calls_timed = calendar.are_calls_timed(&sheet);
+    durations::pass_over_spare_responses(&mut sheet, are_calls_timed);
     let scales = durations::Scales::settle(&sheet, fields.duration_unit, &mut assumed)?;
     if places.is_empty() && [Role::Call, Role::Response].iter().all(|&role| sheet.field(role).is_none()) {
         return Err(Error::new(

@@ -119,6 +119,11 @@ impl Calendar {
         Ok(calendar)
     }
 
+    /// Whether any call has a time of day.
+    pub fn are_calls_timed(&self, sheet: &Sheet) -> bool {
+        !self.dates_only && sheet.cells(Role::Call).any(|cell| self.stamp(cell).is_some_and(|it| it.time.is_some()))
+    }
+
     /// The one order in which the log's dates are possible, but for a few slips.
     fn shown_order(&self, sheet: &Sheet) -> Result<Order> {
         const ORDERS: [Order; 3] = [Order::Dmy, Order::Mdy, Order::Ymd];
