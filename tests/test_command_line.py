@@ -85,6 +85,12 @@ def test_evaluating_a_plans_sites_gives_its_figures(town):
     assert (scored["status"], scored["plan"]["bound"]) == ("feasible", None)
 
 
+@pytest.mark.parametrize("ending", ["dxf", "DGN", "gpx"])
+def test_a_format_that_holds_no_fields_is_refused_before_anything_is_read(ending):
+    refusal = firesite("evaluate", roads="absent.gpkg", output=f"out.{ending}", exit_code=2).stderr
+    assert "cannot hold the layers' fields" in refusal and ".gpkg" in refusal
+
+
 @pytest.mark.parametrize("ending", ["shp", "geojson", "csv", "fgb", "sqlite", "gdb", "kml"])
 def test_other_formats_hold_all_five_layers_and_can_be_written_again(town, ending):
     for _ in range(2):

@@ -33,6 +33,10 @@ fn driver_for(target: &Path) -> Result<Driver> {
         Some("json" | "geojson") => DriverManager::get_driver_by_name("GeoJSON").ok(),
         // The other KML driver takes minutes over a city.
         Some("kml") => DriverManager::get_driver_by_name("KML").ok(),
+        Some("dxf" | "dgn" | "gpx") => {
+            let cause = format!("--output {}: this format cannot hold the layers' fields", target.display());
+            return Err(Error::argument(cause, "Write a .gpkg, and export the shapes from it with QGIS or ogr2ogr."));
+        }
         Some(_) => DriverManager::get_output_driver_for_dataset_name(target, DriverType::Vector),
         None => None,
     };
