@@ -121,6 +121,16 @@ def test_a_road_that_is_quicker_is_not_blamed_for_a_delay():
     assert {cause["road"]: cause["sum"] > 0 for cause in causes} == {"h00": False, "h01": True}
 
 
+def test_places_are_still_matched_when_more_roads_make_the_default_cells_larger():
+    flags = {"store": "roads-only.gpkg", "stations": "stations.gpkg"}
+    old = result("evaluate", **flags, **grid())
+    far = [(f"far{n}", [(5000, n * 1000), (55000, n * 1000)]) for n in range(21)]
+    again = result("replan", **flags, **grid(*far, h00=5.0))
+    assert "cells of 100 m" in str(old["defaults"]) and "now in cells of 150 m" in str(again["warnings"])
+    assert [cause["road"] for cause in again["replan"]["causes"]] == ["h00"]
+    assert again["replan"]["slower"]["points"] > 0 == again["replan"]["faster"]["points"]
+
+
 def test_a_site_that_was_forced_out_may_have_gone():
     firesite("plan", **STORE, add=1, force_out="c5")
     assert len(ids(result("replan", **STORE, **candidates(SITES[:4])))) == 1

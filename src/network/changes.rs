@@ -24,6 +24,8 @@ pub enum Difference {
     Speed,
     /// Whether a vehicle can stop there.
     Stopping,
+    /// Whether it is underground, and so shapes no coverage polygon.
+    Tunnel,
     /// Roads that meet there now join, or no longer do.
     Junction,
     Restriction,
@@ -64,8 +66,10 @@ fn difference(own: &Link, other: &Link, is_turned: bool) -> Option<Difference> {
         Some(Difference::Direction)
     } else if differs(0) || differs(1) {
         Some(Difference::Speed)
+    } else if own.no_stopping != other.no_stopping {
+        Some(Difference::Stopping)
     } else {
-        (own.no_stopping != other.no_stopping).then_some(Difference::Stopping)
+        (own.tunnel != other.tunnel).then_some(Difference::Tunnel)
     }
 }
 
@@ -321,6 +325,7 @@ mod tests {
         assert_eq!(after(|roads| roads[2].speed[1] = None), ["direction c"]);
         assert_eq!(after(|roads| roads[2].speed = [Some(37.0); 2]), ["speed c"]);
         assert_eq!(after(|roads| roads[2].no_stopping = true), ["stopping c"]);
+        assert_eq!(after(|roads| roads[2].tunnel = true), ["tunnel c"]);
         let joined = after(|roads| {
             roads[3] = road(&[[100.0, -50.0], [100.0, 0.0]]);
             roads.push(road(&[[100.0, 0.0], [100.0, 50.0]]));

@@ -2,13 +2,29 @@
 
 use super::conclude::metrics_of;
 use super::drift::State;
+use super::scene::Scene;
+use crate::demand::Grid;
 use crate::error::Caution;
 use crate::output::summary::Summary;
 use crate::progress::Journal;
 use crate::text::some_of;
 use rustc_hash::FxHashMap;
 
-pub fn warn_of_other_changes(run: &Summary, states: [State; 2], journal: &Journal) {
+/// Today's grid, if the old plan's demand was summed into another. No cell of the one is a cell of the other.
+pub fn other_cells(old: &Scene, new: &Scene, journal: &Journal) -> Option<Grid> {
+    let (then, now) = (old.study.cells.as_ref()?.grid, new.study.cells.as_ref()?.grid);
+    ((then.shape, then.size) != (now.shape, now.size)).then(|| {
+        let message = format!(
+            "The demand was in {} and is now in {}. The old plan is scored on today's, so its figures then are not quite those that were stored. A --cell-size keeps the cells as they are.",
+            then.describe(),
+            now.describe()
+        );
+        journal.warn(Caution::NotComparable, message);
+        now
+    })
+}
+
+pub fn warn_of_other_changes(states: [State; 2], journal: &Journal) {
     let warn = |message: String| journal.warn(Caution::NotComparable, message);
     let [old, new] = states.map(|state| &state.scene.study);
     let [then, now] = [old, new].map(|study| {
@@ -42,14 +58,21 @@ pub fn warn_of_other_changes(run: &Summary, states: [State; 2], journal: &Journa
             some_of(ids)
         ));
     }
-    let (stored, again) = (run.plan.metrics.sum, metrics_of(states[0].scene, &states[0].layout.service).sum);
+}
+
+/// `then` is the old plan on the old roads.
+pub fn warn_if_rescored(run: &Summary, then: State, journal: &Journal) {
+    let (stored, again) = (run.plan.metrics.sum, metrics_of(then.scene, &then.layout.service).sum);
     if (stored - again).abs() > 1e-4 * stored {
-        let why = if states[0].scene.capacities.is_some() {
+        let why = if then.scene.capacities.is_some() {
             "its demand is allocated afresh"
         } else {
             "a file that its settings name has changed"
         };
-        warn(format!("The old plan on the old roads does not score just as it did, because {why}."));
+        journal.warn(
+            Caution::NotComparable,
+            format!("The old plan on the old roads does not score just as it did, because {why}."),
+        );
     }
 }
 

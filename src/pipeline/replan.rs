@@ -2,7 +2,7 @@
 
 use super::Outcome;
 use super::areas::areas;
-use super::caveats::{stranded, warn_of_other_changes};
+use super::caveats::{other_cells, stranded, warn_if_rescored, warn_of_other_changes};
 use super::conclude::{conclude, metrics_of, values_of};
 use super::costs::Source;
 use super::drift::{State, drift};
@@ -31,6 +31,7 @@ use crate::progress::{Journal, Stage};
 use crate::siting::Role;
 use crate::store::Store;
 use crate::text::{percent, some_of};
+use crate::units::Metres;
 use serde::Serialize;
 
 /// What is given here takes the place of the run's own.
@@ -148,15 +149,26 @@ pub fn replan(
     journal.enter(Stage::Network);
     let supposed = then.analysis.costs.what_if.network(&old, &quiet)?;
     let snapper = snapper_for(&old, supposed.as_ref(), &then.analysis, &quiet);
-    let old_scene = Scene::on_map(&old, snapper.as_ref(), &then.analysis, Others::These(&sites), &quiet)?;
-    let (old_layout, _) = stand(&run.plan, &old_scene);
+    let scene_of = |old: &Loaded| Scene::on_map(old, snapper.as_ref(), &then.analysis, Others::These(&sites), &quiet);
+    let mut old_scene = scene_of(&old)?;
 
-    with_scene(&options.analysis, others, Some(store), journal, |scene, backstage| {
+    with_scene(&options.analysis, others, Some(store), journal, |scene, mut backstage| {
         scene.analysis.standard.check(&scene, journal)?;
+        let grid = other_cells(&old_scene, &scene, journal);
+        if let Some((grid, store)) = grid.zip(backstage.store.as_mut()) {
+            let mut recut = load::version(store, run.head.network_version.unwrap_or_default())?;
+            let inputs = &mut recut.recipe.inputs;
+            (inputs.cell_size, inputs.weighting.cell_shape) = (Some(Metres(grid.size)), Some(grid.shape));
+            old_scene = scene_of(&recut)?;
+        }
+        let (old_layout, _) = stand(&run.plan, &old_scene);
         let (kept, built) = stand(&run.plan, &scene);
         let options = what_is_left(&options, &built, &scene, journal);
         let states = [State { scene: &old_scene, layout: &old_layout }, State { scene: &scene, layout: &kept }];
-        warn_of_other_changes(&run, states, journal);
+        warn_of_other_changes(states, journal);
+        if grid.is_none() {
+            warn_if_rescored(&run, states[0], journal);
+        }
         let posed = options.question.is_asked().then(|| Posed::new(&options, &scene, journal)).transpose()?;
         let broken = posed.as_ref().and_then(|posed| broken_rule(&posed.problem, &kept.open, &kept.service));
         let best = match posed {

@@ -13,8 +13,8 @@ fn changes(kinds: &[&str]) -> Style {
     }))
 }
 
-const DIFFERENCES: [&str; 8] =
-    ["added", "removed", "geometry", "direction", "speed", "stopping", "junction", "restriction"];
+const DIFFERENCES: [&str; 9] =
+    ["added", "removed", "geometry", "direction", "speed", "stopping", "tunnel", "junction", "restriction"];
 
 pub fn for_ingest() -> Result<Layer> {
     table([(&roads::CHANGES, changes(&DIFFERENCES))])
