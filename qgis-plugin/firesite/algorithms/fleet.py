@@ -1,21 +1,38 @@
 """`firesite fleet`"""
 
-from ..parameters.kinds import LINES, POINTS, POLYGONS, Choice, Count, File, Layer, Number, Several, Text, advanced
-from ..parameters.shared import COSTS, INPUTS, KEEPING, PLACES, ROADS, SERVICE, STANDARD, ZONES
+from ..parameters.kinds import (
+    LINES,
+    POINTS,
+    POLYGONS,
+    Choice,
+    Count,
+    File,
+    Layer,
+    Number,
+    Several,
+    Text,
+    advanced,
+    reworded,
+)
+from ..parameters.shared import COSTS, KEEPING, LAYERS, LOG_FIELDS, PLACES, ROADS, SERVICE, STANDARD, ZONES
 from ..results.figures import Figure
 from ..results.layers import Result
 from .base import Command
 
 # fmt: off
-FLEET = [
-    File("fleet", "Fleet: the shifts, the vehicles and their rules",
-         "'firesite sample' writes a fleet.toml to start from.", formats="TOML (*.toml)"),
+FLEET = File("fleet", "Fleet file: the shifts, the vehicles and their rules",
+             "Needed, unless the settings file names it. 'firesite sample' writes a fleet.toml to start from.",
+             formats="TOML (*.toml)")
+
+QUESTION = [
+    Layer("incidents", "Incident log, to count the need for each type from",
+          "If empty, the store's log, else the demand's weight. A need_field in the fleet file comes first."),
     Choice("objective", "Objective", "What makes an allocation good.", preselected=True, options={
         "importance": "the New York study's score of density, need and distance",
         "response": "the lowest time to the nearest vehicle of the type needed",
     }),
     Several("weights", "Weights of density, need and distance (default 0.35,0.3,0.35)",
-            "To compare several sets, put semicolons between: 0.4,0.1,0.5; 0.2,0.6,0.2."),
+            "For importance. To compare several sets, put semicolons between: 0.4,0.1,0.5; 0.2,0.6,0.2."),
     Layer("today", "Today's allocation, to compare with",
           "A table with the fields station, type, count and, if they differ, shift."),
     Text("within", "Bands (default 4min,8min,10min)", "With units: 240s, 4min, 3km, 1.5mi."),
@@ -36,8 +53,11 @@ class Fleet(Command):
     command = "fleet"
     title = "Allocate vehicles"
     guide = [
-        "Decides which vehicles stand at which station on each shift. Give the <b>roads</b>, the <b>stations</b> and "
-        "the <b>fleet</b> file. A station's field <i>capacity</i> says how many vehicles it has room for.",
+        "Decides which vehicles stand at which station on each shift. Give the <b>fleet file</b>, the <b>roads</b> and "
+        "the <b>stations</b>. A station's field <i>capacity</i> says how many vehicles it has room for.",
+        "The least that a fleet file holds, as text in a file that ends in .toml:<br>"
+        "<i>[vehicles.engine]<br>count = 9</i>",
+        "For the quickest responses, choose the <b>objective</b> <i>response</i>.",
         "If the fleet's rules cannot all hold, the error names the fewest that conflict, and where.",
         "<b>Reading the results</b>",
         "Start with the <b>report</b>, in the Results Viewer. <b>Deployments</b> are the vehicles at each station, and "
@@ -45,7 +65,10 @@ class Fleet(Command):
         "<b>Response</b> each place's cost from the nearest vehicle of each type.",
         "Each layer starts on the first shift. Tick another shift or type in its legend.",
     ]
-    rows = [ROADS, *PLACES, *FLEET, *DETAILS, *INPUTS, *ZONES, *COSTS, *KEEPING]
+    rows = reworded(
+        [FLEET, ROADS, *PLACES, *QUESTION, *DETAILS, *LAYERS, *LOG_FIELDS, *ZONES, *COSTS, *KEEPING],
+        CAPACITY_FIELD=("Stations' field of room for vehicles (default capacity)", ""),
+    )
     results = [
         Result("deployments", "Deployments", POINTS),
         Result("transfers", "Transfers", LINES),

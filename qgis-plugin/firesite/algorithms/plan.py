@@ -1,7 +1,7 @@
 """`firesite plan`"""
 
 from ..parameters.kinds import LINES, POINTS
-from ..parameters.planning import PLANNING
+from ..parameters.planning import ADD, PLANNING
 from ..parameters.shared import ROADS
 from ..results import figures, layers
 from .base import Command
@@ -20,7 +20,7 @@ class Plan(Command):
         "With a <b>second objective</b>, the report shows every plan that no other beats on both, and <b>Sites on the "
         "front</b> shows how many of them have each site. The other layers are of the knee, unless you pick another.",
     ]
-    rows = [ROADS, *PLANNING]
+    rows = [ROADS, ADD, *PLANNING]
     results = [
         *layers.RUN[:1],
         layers.Result("front_sites", "Sites on the front", POINTS),

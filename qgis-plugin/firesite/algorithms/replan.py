@@ -1,6 +1,6 @@
 """`firesite replan`"""
 
-from ..parameters.kinds import LINES, POINTS, POLYGONS, Count, Number, Switch, Text, advanced
+from ..parameters.kinds import LINES, POINTS, POLYGONS, Count, Number, Switch, Text, advanced, reworded
 from ..parameters.shared import GENERAL, INPUTS, PLACES, ROADS, STORE, WHAT_IFS, ZONES
 from ..results import figures, layers
 from .base import Command
@@ -12,24 +12,38 @@ class Replan(Command):
     guide = [
         "Repeats a run that a <b>store</b> has kept, and shows three things: the old plan on the old roads, the old "
         "plan on today's roads, and today's best plan.",
-        "Today's roads are the store's latest, unless you give new <b>roads</b> or have the sources read again.",
+        "Today's roads are the store's latest, unless you give new <b>roads</b> or have the sources read again. With "
+        "new roads, name their one-way and speed fields again, under Advanced.",
         "<b>Reading the results</b>",
         "<b>Road changes</b> are what differs, each with the demand that it touched. <b>Changed demand</b> is who the "
         "old plan now reaches later or sooner. The other layers are of today's best plan.",
     ]
-    rows = [
-        *STORE,
-        Count("run", "Run to repeat (default the latest plan)"),
-        ROADS,
-        Switch("reread", "Read the recorded sources again"),
-        Count("max-changes", "Most sites that the old plan did not have"),
-        Text("alert-above", "Warn if the old plan has worsened by more than", "Such as 2%."),
-        *advanced(*PLACES, Number("time-limit", "Most seconds to search for (default the run's own)")),
-        *INPUTS,
-        *ZONES,
-        *WHAT_IFS,
-        *GENERAL,
-    ]
+    rows = reworded(
+        [
+            *STORE,
+            Count(
+                "run", "Run to repeat (default the latest plan)", "Its number, which its log gave as the stored run."
+            ),
+            ROADS,
+            Switch("reread", "Or read the store's source files and tables again"),
+            Count("max-changes", "Most sites that may differ from the old plan's", "If empty, any number."),
+            Text("alert-above", "Warn if the old plan is worse by this share, such as 2%"),
+            *advanced(*PLACES, Number("time-limit", "Most seconds to search for (default the run's own)")),
+            *INPUTS,
+            *ZONES,
+            *WHAT_IFS,
+            *GENERAL,
+        ],
+        STORE=(
+            "Store with the run: a .gpkg file or a PostgreSQL string",
+            "The new run is kept there too.",
+        ),
+        ROADS=("Today's roads (default the store's latest)", "A line layer or an OSM .pbf file."),
+        STATIONS=("Today's stations (default the store's)", ""),
+        DEMAND=("Demand (default the store's)", "Points or polygons."),
+        WEIGHT_FIELD=("Demand's weight field", "If empty, the run's own. With new demand, name it again."),
+        CANDIDATES=("Candidate sites (default the store's)", ""),
+    )
     results = [
         *layers.RUN[:1],
         layers.Result("replan_roads", "Road changes", LINES),

@@ -78,6 +78,15 @@ def advanced(*rows: Text) -> list[Text]:
     return [replace(row, is_advanced=True) for row in rows]
 
 
+def reworded(rows: Sequence[Text], **words: tuple[str, str]) -> list[Text]:
+    """The same rows, with another label and tooltip for those, by name, that mean something else to one command."""
+    if unknown := words.keys() - {row.name for row in rows}:
+        raise KeyError(f"No row is called {unknown}.")
+    return [
+        replace(row, label=words[row.name][0], help=words[row.name][1]) if row.name in words else row for row in rows
+    ]
+
+
 class Several(Text):
     """A flag that is given once for each value. The values may hold commas, so semicolons part them."""
 

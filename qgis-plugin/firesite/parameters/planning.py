@@ -61,9 +61,10 @@ FRONT = [
 ]
 
 _SPLIT = ANALYSIS.index(OBJECTIVE) + 1
+# ADD and CLOSE are text, because a count is not all that the flags take.
+ADD = Text("add", "Number of stations to add", "A number, a range such as 2-4, fewest, or auto.")
+#: What follows the number to add.
 PLANNING = [
-    # These two are text, because a count is not all that the flags take.
-    Text("add", "Number of stations to add", "A number, a range such as 2-4, fewest, or auto."),
     Text("close", "Number of today's stations that may close", "A number, or all."),
     *ANALYSIS[:_SPLIT], *FRONT, *ANALYSIS[_SPLIT:], *QUESTION, *CONSTRAINTS, *SEARCH, *KEEPING,
 ]
