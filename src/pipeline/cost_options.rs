@@ -1,6 +1,6 @@
 //! The settings that say what a trip costs. Each is stored under its flag's name.
 
-pub use super::demand_syntax::TimeModel;
+pub use super::time_model::TimeModel;
 
 pub use super::what_if::{TurnRestrictions, WhatIf};
 use crate::choice::choice;

@@ -46,6 +46,7 @@ mod stations;
 mod study;
 mod sweep;
 mod syntax;
+mod time_model;
 mod unreached;
 mod weights;
 mod what_if;
