@@ -95,7 +95,7 @@ impl Layer {
     }
 
     pub fn rows(&self) -> impl Iterator<Item = Row<'_>> {
-        self.features.iter().map(|feature| Row { schema: self.schema, feature })
+        self.features.iter().map(|feature| self.schema.row(feature))
     }
 }
 
@@ -110,6 +110,12 @@ fn bounds<'a>(points: impl IntoIterator<Item = &'a LonLat>) -> [f64; 4] {
 pub struct Row<'a> {
     schema: &'static Schema,
     feature: &'a Feature,
+}
+
+impl Schema {
+    pub fn row<'a>(&'static self, feature: &'a Feature) -> Row<'a> {
+        Row { schema: self, feature }
+    }
 }
 
 impl<'a> Row<'a> {
@@ -210,7 +216,10 @@ impl Geometry {
             Some(LonLat::new(f64::from_le_bytes(take(bytes)?), f64::from_le_bytes(take(bytes)?)))
         }
         fn list<T>(bytes: &mut &[u8], read: impl Fn(&mut &[u8]) -> Option<T>) -> Option<Vec<T>> {
-            (0..u32::from_le_bytes(take(bytes)?)).map(|_| read(bytes)).collect()
+            let count = u32::from_le_bytes(take(bytes)?) as usize;
+            let mut items = Vec::with_capacity(count.min(bytes.len()));
+            (0..count).try_for_each(|_| read(bytes).map(|item| items.push(item)))?;
+            Some(items)
         }
         let polygon = |bytes: &mut &[u8]| head(bytes).and_then(|_| list(bytes, |bytes| list(bytes, point)));
         let geometry = match head(&mut bytes) {

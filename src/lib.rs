@@ -10,6 +10,7 @@ mod demand;
 mod error;
 mod fleet;
 mod gdal_log;
+mod geopackage_index;
 mod ground;
 mod input;
 mod interrupt;
@@ -28,6 +29,7 @@ mod store;
 #[cfg(test)]
 mod testing;
 mod text;
+mod tiling;
 mod units;
 
 use std::ffi::OsString;

@@ -4,6 +4,7 @@ use super::styles::STYLES;
 use super::{Draft, Guard};
 use crate::error::{Caution, Code, Error, Result};
 use crate::gdal_log;
+use crate::geopackage_index::{self, Cell};
 use crate::layer::{Kind, Layer, Schema, Shape, Value};
 use crate::progress::Journal;
 use crate::text::some_of;
@@ -122,9 +123,23 @@ pub fn draft_layers(target: &Path, layers: &[Layer], styles: Option<Layer>, jour
         let written = if is_virtual { through_memory(&path, write) } else { write(&path) };
         if let Some(reason) = written.err().or_else(gdal_log::failure) {
             return Err(Error::cannot_write(target, reason));
+        } else if driver.short_name() == "GPKG" {
+            index(&path, together).map_err(|error| Error::cannot_write(target, error))?;
         }
     }
     Ok(draft)
+}
+
+/// Gives the layers of a new GeoPackage their spatial indexes. A draft needs no journal, and is synced when it is published.
+fn index(path: &Path, layers: &[&Layer]) -> rusqlite::Result<()> {
+    let sqlite = rusqlite::Connection::open(path)?;
+    sqlite.execute_batch("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; BEGIN")?;
+    for Layer { schema, features } in layers.iter().filter(|layer| layer.schema.shape != Shape::None) {
+        let cells = features.iter().zip(1..).filter_map(|(feature, fid)| Cell::of(fid, feature.geometry.as_ref()));
+        geopackage_index::create(&sqlite, schema.name)?;
+        geopackage_index::add(&sqlite, schema.name, cells.collect())?;
+    }
+    sqlite.execute_batch("COMMIT")
 }
 
 /// Has a file written in memory, and copies it and its companions to the disk. Most drivers do not notice a full one.
@@ -181,7 +196,8 @@ fn write_file(driver: &Driver, path: &Path, layers: &[&Layer], journal: &Journal
 fn write_layer(dataset: &mut Dataset, format: &str, layer: &Layer) -> gdal::errors::Result<()> {
     let description = format!("DESCRIPTION={MARK}");
     let options: &[&str] = match format {
-        "GPKG" => &[&description],
+        // GDAL 3.6 takes longer over the index than over the rows, and can wait for seconds on a lock of its own.
+        "GPKG" => &[&description, "SPATIAL_INDEX=NO"],
         "ESRI Shapefile" => &["ENCODING=UTF-8"],
         "CSV" => &["GEOMETRY=AS_WKT"],
         // Its index cannot hold a feature with no geometry.

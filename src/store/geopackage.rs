@@ -2,8 +2,9 @@
 //!
 //! It goes through SQLite itself, because GDAL offers neither a lock for one writer nor views and SQL migrations.
 
-use super::{Backend, FORMAT, PATIENCE, Slice, busy, field_list, foreign_table};
+use super::{Backend, FORMAT, PATIENCE, Slice, Taker, busy, field_list, foreign_table};
 use crate::error::{Code, Error, Result};
+use crate::geopackage_index::{self as index, Cell};
 use crate::interrupt::{self, DraftFolder};
 use crate::layer::{Feature, Geometry, Kind, Layer, Schema, Value};
 use rusqlite::functions::FunctionFlags;
@@ -20,9 +21,6 @@ const MIGRATIONS: [&str; FORMAT] = [
 ];
 const CONTAINER: &str = include_str!("../../sql/geopackage/container.sql");
 const REGISTER: &str = include_str!("../../sql/geopackage/register.sql");
-const INDEX: &str = include_str!("../../sql/geopackage/index.sql");
-const ADD_TO_INDEX: &str = "INSERT OR REPLACE INTO rtree_{table}_geom \
-    VALUES (NEW.fid, ST_MinX(NEW.geom), ST_MaxX(NEW.geom), ST_MinY(NEW.geom), ST_MaxY(NEW.geom))";
 
 /// A geometry's header: the magic, version 0, little-endian with a box, and EPSG:4326. The box follows.
 const HEADER: [u8; 8] = [b'G', b'P', 0, 0b11, 0xe6, 0x10, 0, 0];
@@ -57,14 +55,14 @@ fn explain(path: &Path, error: rusqlite::Error) -> Error {
 }
 
 fn connect(path: &Path) -> rusqlite::Result<Connection> {
-    let connection = Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_WRITE)?;
+    let connection =
+        Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX)?;
     connection.busy_handler(Some(|attempts: i32| {
         let pause = std::time::Duration::from_millis(20);
         std::thread::sleep(pause);
         interrupt::check().is_ok() && pause * attempts.unsigned_abs() < PATIENCE
     }))?;
-    // The file stays untouched, and readable, until the commit. Each row's trigger needs a journal of its own, which
-    // would be a temporary file.
+    // The file stays untouched, and readable, until the commit. A statement's own journal would be a temporary file.
     connection.execute_batch("PRAGMA cache_spill = OFF; PRAGMA temp_store = MEMORY; PRAGMA foreign_keys = ON")?;
     let flags = FunctionFlags::SQLITE_DETERMINISTIC | FunctionFlags::SQLITE_INNOCUOUS;
     connection.create_scalar_function("ST_IsEmpty", 1, flags, |_| Ok(false))?;
@@ -129,18 +127,22 @@ impl ToSql for Value {
     }
 }
 
-fn values(row: &rusqlite::Row, kinds: impl Iterator<Item = Kind>) -> rusqlite::Result<Vec<Value>> {
-    let cells = kinds.enumerate().map(|(index, kind)| match kind {
-        Kind::Integer => row.get::<_, Option<i64>>(index).map(Value::from),
-        Kind::Real => row.get::<_, Option<f64>>(index).map(Value::from),
-        Kind::Text => row.get::<_, Option<String>>(index).map(Value::from),
-        Kind::Flag => row.get::<_, Option<bool>>(index).map(Value::from),
-    });
-    cells.collect()
+fn values(row: &rusqlite::Row, kinds: impl ExactSizeIterator<Item = Kind>) -> rusqlite::Result<Vec<Value>> {
+    let mut values = Vec::with_capacity(kinds.len());
+    for (index, kind) in kinds.enumerate() {
+        values.push(match kind {
+            Kind::Integer => row.get::<_, Option<i64>>(index).map(Value::from),
+            Kind::Real => row.get::<_, Option<f64>>(index).map(Value::from),
+            Kind::Text => row.get::<_, Option<String>>(index).map(Value::from),
+            Kind::Flag => row.get::<_, Option<bool>>(index).map(Value::from),
+        }?);
+    }
+    Ok(values)
 }
 
 fn blob(geometry: &Geometry) -> Vec<u8> {
-    let mut bytes = HEADER.to_vec();
+    let mut bytes = Vec::with_capacity(128);
+    bytes.extend(HEADER);
     bytes.extend(geometry.bounds().into_iter().flat_map(f64::to_le_bytes));
     geometry.write_wkb(&mut bytes);
     bytes
@@ -185,11 +187,13 @@ impl Backend for GeoPackage {
             for (_, shape) in
                 self.names(&format!("SELECT name, type FROM pragma_table_info('{table}') WHERE name = 'geom'"))?
             {
-                // A log is only ever read whole, and indexing a million incidents takes half a minute.
-                let is_indexed = kind == "table" && table != "network_incidents";
-                let index = if is_indexed { INDEX.replace("{add}", ADD_TO_INDEX) } else { String::new() };
-                let sql = format!("{REGISTER}{index}").replace("{table}", &table).replace("{shape}", &shape);
-                self.with(|sqlite| sqlite.execute_batch(&sql))?;
+                self.with(|sqlite| {
+                    sqlite.execute_batch(&REGISTER.replace("{table}", &table).replace("{shape}", &shape))
+                })?;
+                // A log is only ever read whole.
+                if kind == "table" && table != "network_incidents" {
+                    self.with(|sqlite| index::create(sqlite, &table))?;
+                }
             }
         }
         Ok(())
@@ -206,21 +210,24 @@ impl Backend for GeoPackage {
         let marks = "?, ".repeat(layer.schema.fields.len());
         let sql =
             format!("INSERT INTO {table} ({key}, {}, geom) VALUES ({number}, {marks}?)", field_list(layer.schema));
-        for features in layer.features.chunks(4096) {
-            interrupt::check()?;
-            self.with(|sqlite| {
-                let mut insert = sqlite.prepare(&sql)?;
-                features.iter().try_for_each(|feature| {
-                    let geometry = feature.geometry.as_ref().map(blob);
-                    let cells = feature.values.iter().map(|value| value as &dyn ToSql).chain([&geometry as &dyn ToSql]);
-                    insert.execute(rusqlite::params_from_iter(cells)).map(drop)
-                })
-            })?;
-        }
-        Ok(())
+        let insert_all = |sqlite: &Connection| {
+            let (mut insert, mut cells) = (sqlite.prepare(&sql)?, Vec::new());
+            for feature in layer.features.iter().take_while(|_| interrupt::check().is_ok()) {
+                let geometry = feature.geometry.as_ref().map(blob);
+                let values = feature.values.iter().map(|value| value as &dyn ToSql).chain([&geometry as &dyn ToSql]);
+                cells.extend(Cell::of(insert.insert(rusqlite::params_from_iter(values))?, feature.geometry.as_ref()));
+            }
+            Ok(cells)
+        };
+        self.with(|sqlite| match layer.features.len() {
+            // A few rows are left to the trigger, which fills the index's old nodes before it makes new ones.
+            ..200 => insert_all(sqlite).map(drop),
+            _ => index::in_bulk(sqlite, table, || insert_all(sqlite)),
+        })?;
+        interrupt::check()
     }
 
-    fn read(&mut self, Slice { table, key, number }: Slice, schema: &'static Schema) -> Result<Layer> {
+    fn read(&mut self, Slice { table, key, number }: Slice, schema: &Schema, take: &mut Taker) -> Result<()> {
         let sql = format!("SELECT {}, geom FROM {table} WHERE {key} = {number} ORDER BY fid", field_list(schema));
         let feature = |row: &rusqlite::Row| {
             let values = values(row, schema.fields.iter().map(|field| field.1))?;
@@ -228,10 +235,8 @@ impl Backend for GeoPackage {
                 ValueRef::Blob(blob) => Some(Geometry::read_wkb(blob.get(WKB_START..).unwrap_or_default())),
                 _ => None,
             };
-            Ok(geometry.transpose().map(|geometry| Feature { geometry, values }))
+            Ok(geometry.transpose().map(|geometry| take(Feature { geometry, values })))
         };
-        let features =
-            self.with(|sqlite| sqlite.prepare(&sql)?.query_map([], feature)?.collect::<rusqlite::Result<Result<_>>>())?;
-        Ok(Layer { schema, features: features? })
+        self.with(|sqlite| sqlite.prepare(&sql)?.query_map([], feature)?.collect())?
     }
 }

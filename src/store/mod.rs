@@ -15,7 +15,7 @@ pub use runs::StoredRun;
 pub use versions::Dataset;
 
 use crate::error::{Code, Error, Result};
-use crate::layer::{Kind, Layer, Schema, Value};
+use crate::layer::{Feature, Kind, Layer, Schema, Value};
 
 /// The newest format. Each back end has one migration for each number up to it.
 const FORMAT: usize = 5;
@@ -30,6 +30,8 @@ struct Slice<'a> {
     number: i64,
 }
 
+type Taker<'a> = dyn FnMut(Feature) + 'a;
+
 trait Backend {
     /// Starts a transaction that sees one state of the store. Only one may be writing at a time.
     fn begin(&mut self, writing: bool) -> Result<()>;
@@ -42,7 +44,8 @@ trait Backend {
     /// Runs a statement whose parameters are `$1`, `$2` and so on, in that order.
     fn query(&mut self, sql: &str, parameters: &[Value], kinds: &[Kind]) -> Result<Vec<Vec<Value>>>;
     fn append(&mut self, slice: Slice, layer: &Layer) -> Result<()>;
-    fn read(&mut self, slice: Slice, schema: &'static Schema) -> Result<Layer>;
+    /// Hands over the rows one by one, in the order in which they were appended.
+    fn read(&mut self, slice: Slice, schema: &Schema, take: &mut Taker) -> Result<()>;
 }
 
 pub struct Store {

@@ -1,6 +1,5 @@
-//! The parts of a dataset as rows, and back.
+//! The parts of a dataset as rows, and back. A row that lacks a value comes back as None.
 
-use crate::error::{Error, Result};
 use crate::layer::Kind::{Flag, Integer, Real, Text};
 use crate::layer::{Geometry, Layer, Row, Schema, Shape, row};
 use crate::model::log::{Incident, Moment, Spell};
@@ -67,31 +66,25 @@ pub fn from_network(network: &Network) -> Layer {
     Layer::new(&ROADS, rows)
 }
 
-pub fn to_network(layer: &Layer) -> Result<Network> {
-    let link = |row: Row| {
-        let number = |field| {
-            u32::try_from(row.integer(field)?)
-                .ok()
-                .filter(|number| (1..=2 * layer.features.len()).contains(&(*number as usize)))
-        };
-        Some(Link {
-            road: row.text("road").to_owned(),
-            name: row.text("name").to_owned(),
-            class: row.text("class").to_owned(),
-            nodes: [number("source")? - 1, number("target")? - 1],
-            points: Some(row.line()).filter(|line| line.len() > 1)?.to_vec(),
-            metres: row.real("length_m")?,
-            seconds: [row.real("cost")?, row.real("reverse_cost")?].map(|cost| (cost >= 0.0).then_some(cost)),
-            level: row.integer("level").map(|level| level as i32),
-            no_stopping: row.flag("no_stopping"),
-            tunnel: row.flag("tunnel"),
-            barrier: row.flag("barrier"),
-            component: number("component")?,
-            strong_component: number("strong_component"),
-        })
-    };
-    let links = layer.rows().map(link).collect::<Option<_>>();
-    links.map(Network::from_links).ok_or_else(|| Error::damaged_store("a stored road lacks a value"))
+/// One of so many `links`.
+pub fn to_link(row: Row, links: usize) -> Option<Link> {
+    let number =
+        |field| u32::try_from(row.integer(field)?).ok().filter(|number| (1..=2 * links).contains(&(*number as usize)));
+    Some(Link {
+        road: row.text("road").to_owned(),
+        name: row.text("name").to_owned(),
+        class: row.text("class").to_owned(),
+        nodes: [number("source")? - 1, number("target")? - 1],
+        points: Some(row.line()).filter(|line| line.len() > 1)?.to_vec(),
+        metres: row.real("length_m")?,
+        seconds: [row.real("cost")?, row.real("reverse_cost")?].map(|cost| (cost >= 0.0).then_some(cost)),
+        level: row.integer("level").map(|level| level as i32),
+        no_stopping: row.flag("no_stopping"),
+        tunnel: row.flag("tunnel"),
+        barrier: row.flag("barrier"),
+        component: number("component")?,
+        strong_component: number("strong_component"),
+    })
 }
 
 pub fn from_places(places: &[Place]) -> Layer {
@@ -102,24 +95,21 @@ pub fn from_places(places: &[Place]) -> Layer {
     Layer::new(&PLACES, rows)
 }
 
-pub fn to_places(layer: &Layer) -> Result<Vec<Place>> {
-    let place = |row: Row| {
-        Some(Place {
-            name: row.text("name").to_owned(),
-            weight: row.real("weight")?,
-            values: serde_json::from_str(row.text("attributes")).ok()?,
-            ..Place::new(row.text("id"), Some(row.point()?))
-        })
-    };
-    layer.rows().map(place).collect::<Option<_>>().ok_or_else(|| Error::damaged_store("a stored place lacks a value"))
+pub fn to_place(row: Row) -> Option<Place> {
+    Some(Place {
+        name: row.text("name").to_owned(),
+        weight: row.real("weight")?,
+        values: serde_json::from_str(row.text("attributes")).ok()?,
+        ..Place::new(row.text("id"), Some(row.point()?))
+    })
 }
 
 pub fn from_areas(areas: &[Area]) -> Layer {
     Layer::new(&BOUNDARY, areas.iter().map(|area| row!(Geometry::Area(area.polygons.clone()); &*area.name)))
 }
 
-pub fn to_areas(layer: &Layer) -> Vec<Area> {
-    layer.rows().map(|row| Area { name: row.text("name").to_owned(), polygons: row.polygons().to_vec() }).collect()
+pub fn to_area(row: Row) -> Option<Area> {
+    Some(Area { name: row.text("name").to_owned(), polygons: row.polygons().to_vec() })
 }
 
 /// None if no place has an outline.
@@ -129,12 +119,9 @@ pub fn from_outlines(places: &[Place]) -> Option<Layer> {
     Some(Layer::new(&OUTLINES, rows)).filter(|layer| !layer.features.is_empty())
 }
 
-pub fn add_outlines(places: &mut [Place], outlines: &Layer) {
-    for row in outlines.rows() {
-        if let Some(place) = row.integer("place").and_then(|index| places.get_mut(index as usize)) {
-            place.outline = Some(Arc::new(row.polygons().to_vec()));
-        }
-    }
+pub fn add_outline(places: &mut [Place], row: Row) -> Option<()> {
+    places.get_mut(row.integer("place")? as usize)?.outline = Some(Arc::new(row.polygons().to_vec()));
+    Some(())
 }
 
 pub fn from_incidents(incidents: &[Incident]) -> Layer {
@@ -148,16 +135,17 @@ pub fn from_incidents(incidents: &[Incident]) -> Layer {
     Layer::new(&INCIDENTS, rows)
 }
 
-pub fn to_incidents(layer: &Layer) -> Result<Vec<Incident>> {
+/// The incidents that it makes share their names.
+pub fn to_incident() -> impl FnMut(Row) -> Option<Incident> {
     let mut names = FxHashSet::<Arc<str>>::default();
-    let mut shared = |name: &str| {
+    let mut shared = move |name: &str| {
         names.get(name).cloned().unwrap_or_else(|| {
             let name = Arc::from(name);
             names.insert(Arc::clone(&name));
             name
         })
     };
-    let incident = |row: Row| {
+    move |row| {
         let units: Vec<(String, String, f64, Option<f64>)> = serde_json::from_str(row.text("units")).ok()?;
         let spell = |(unit, station, from, until): (String, String, _, _)| Spell {
             unit: shared(&unit),
@@ -180,12 +168,7 @@ pub fn to_incidents(layer: &Layer) -> Result<Vec<Incident>> {
             zone: shared(row.text("zone")),
             flaws: row.text("flaws").split_whitespace().map(|flaw| flaw.parse().ok()).collect::<Option<_>>()?,
         })
-    };
-    layer
-        .rows()
-        .map(incident)
-        .collect::<Option<_>>()
-        .ok_or_else(|| Error::damaged_store("a stored incident lacks a value"))
+    }
 }
 
 pub const RESTRICTIONS: Schema =
@@ -196,9 +179,6 @@ pub fn from_restrictions(restrictions: &[Restriction]) -> Option<Layer> {
     (!restrictions.is_empty()).then(|| Layer::new(&RESTRICTIONS, rows))
 }
 
-pub fn to_restrictions(layer: &Layer) -> Vec<Restriction> {
-    layer
-        .rows()
-        .map(|row| Restriction { id: row.text("id").to_owned(), only: row.flag("is_only"), path: row.line().to_vec() })
-        .collect()
+pub fn to_restriction(row: Row) -> Option<Restriction> {
+    Some(Restriction { id: row.text("id").to_owned(), only: row.flag("is_only"), path: row.line().to_vec() })
 }

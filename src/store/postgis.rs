@@ -1,6 +1,6 @@
 //! The store in one schema of a PostGIS database.
 
-use super::{Backend, FORMAT, PATIENCE, Slice, busy, field_list, foreign_table, libpq};
+use super::{Backend, FORMAT, PATIENCE, Slice, Taker, busy, field_list, foreign_table, libpq};
 use crate::error::{Code, Error, Result};
 use crate::interrupt;
 use crate::layer::{Feature, Geometry, Kind, Layer, Schema, Value};
@@ -239,16 +239,14 @@ impl Backend for Postgis {
         interrupt::check()
     }
 
-    fn read(&mut self, Slice { table, key, number }: Slice, schema: &'static Schema) -> Result<Layer> {
+    fn read(&mut self, Slice { table, key, number }: Slice, schema: &Schema, take: &mut Taker) -> Result<()> {
         let columns = format!("{}, {}.ST_AsBinary(geom, 'NDR')", field_list(schema), self.postgis()?);
         let sql = format!("SELECT {columns} FROM {table} WHERE {key} = $1 ORDER BY fid");
         let feature = |row: Row| {
             let values = values(&row, schema.fields.iter().map(|field| field.1))?;
             let geometry = row.try_get::<_, Option<&[u8]>>(schema.fields.len())?.map(Geometry::read_wkb);
-            Ok(geometry.transpose().map(|geometry| Feature { geometry, values }))
+            Ok(geometry.transpose().map(|geometry| take(Feature { geometry, values })))
         };
-        let features: Vec<Result<Feature>> =
-            self.with(|client| client.query_raw(&sql, [number])?.map(feature).collect())?;
-        Ok(Layer { schema, features: features.into_iter().collect::<Result<_>>()? })
+        self.with(|client| client.query_raw(&sql, [number])?.map(feature).fold(Ok(()), |all, row| Ok(all.and(row))))?
     }
 }

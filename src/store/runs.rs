@@ -72,7 +72,9 @@ impl Transaction<'_> {
     }
 
     pub fn run_layer(&mut self, id: i64, schema: &'static Schema) -> Result<Layer> {
-        self.backend.read(slice(&table(schema), id), schema)
+        let mut features = Vec::new();
+        self.backend.read(slice(&table(schema), id), schema, &mut |feature| features.push(feature))?;
+        Ok(Layer { schema, features })
     }
 
     pub fn delete_run(&mut self, id: i64, schemas: &[&Schema]) -> Result<()> {

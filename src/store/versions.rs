@@ -2,7 +2,7 @@
 
 use super::{Slice, Transaction, now, parts};
 use crate::error::{Error, Result};
-use crate::layer::{Kind, Layer, Schema, Value};
+use crate::layer::{Feature, Kind, Layer, Row, Schema, Value};
 use crate::model::log::Log;
 use crate::model::{Area, Places};
 use crate::network::Network;
@@ -54,21 +54,19 @@ struct Part {
     log: Option<Log>,
 }
 
-/// The hash of some batches of rows, and how many rows there are.
-fn fingerprint(batches: impl Iterator<Item = impl Borrow<Layer>>) -> (String, usize) {
-    let (mut hash, mut rows) = (Sha256::new(), 0);
-    for batch in batches {
-        rows += batch.borrow().features.len();
-        digest(batch.borrow(), &mut hash);
-    }
-    (hash.finalize().iter().map(|byte| format!("{byte:02x}")).collect(), rows)
+/// The hash of some rows, and how many they are.
+#[derive(Default)]
+struct Fingerprint {
+    hash: Sha256,
+    rows: usize,
+    bytes: Vec<u8>,
 }
 
-fn digest(layer: &Layer, hash: &mut Sha256) {
-    let mut bytes = Vec::new();
-    for feature in &layer.features {
+impl Fingerprint {
+    fn add(&mut self, feature: &Feature) {
+        let bytes = &mut self.bytes;
         bytes.clear();
-        feature.geometry.iter().for_each(|geometry| geometry.write_wkb(&mut bytes));
+        feature.geometry.iter().for_each(|geometry| geometry.write_wkb(bytes));
         for value in &feature.values {
             match value {
                 Value::Null => {}
@@ -80,7 +78,12 @@ fn digest(layer: &Layer, hash: &mut Sha256) {
             // No UTF-8 text holds this byte.
             bytes.push(0xff);
         }
-        hash.update(&bytes);
+        self.hash.update(bytes);
+        self.rows += 1;
+    }
+
+    fn finish(self) -> (String, usize) {
+        (self.hash.finalize().iter().map(|byte| format!("{byte:02x}")).collect(), self.rows)
     }
 }
 
@@ -97,48 +100,55 @@ impl Transaction<'_> {
         }
     }
 
-    fn part(&mut self, version: &Version, name: &str, schema: &'static Schema) -> Result<Option<Layer>> {
+    /// A part's rows, each made into a value as it comes. None if the version has no such part.
+    fn part<T>(
+        &mut self,
+        version: &Version,
+        name: &str,
+        schema: &'static Schema,
+        mut convert: impl FnMut(Row) -> Option<T>,
+    ) -> Result<Option<Vec<T>>> {
         let Some(part) = version.parts.get(name) else { return Ok(None) };
-        let table = format!("network_{name}");
-        let layer = self.backend.read(Slice { table: &table, key: "version", number: part.version }, schema)?;
-        if layer.features.len() != part.rows || fingerprint([&layer].into_iter()).0 != part.fingerprint {
-            return Err(Error::damaged_store(format!(
-                "the rows of {table} in {} are not those that were stored",
-                self.label
-            )));
+        let (table, mut fingerprint, mut values) = (format!("network_{name}"), Fingerprint::default(), Vec::new());
+        self.backend.read(Slice { table: &table, key: "version", number: part.version }, schema, &mut |feature| {
+            fingerprint.add(&feature);
+            values.extend(convert(schema.row(&feature)));
+        })?;
+        if values.len() != part.rows || fingerprint.finish() != (part.fingerprint.clone(), part.rows) {
+            let cause = format!("the rows of {table} in {} are not those that were stored", self.label);
+            return Err(Error::damaged_store(cause));
         }
-        Ok(Some(layer))
+        Ok(Some(values))
     }
 
     pub fn network(&mut self, version: &Version) -> Result<Option<Network>> {
-        let Some(roads) = self.part(version, "roads", &parts::ROADS)? else { return Ok(None) };
-        let restrictions =
-            self.part(version, "restrictions", &parts::RESTRICTIONS)?.as_ref().map(parts::to_restrictions);
-        Ok(Some(Network { restrictions: restrictions.unwrap_or_default(), ..parts::to_network(&roads)? }))
+        let count = version.parts.get("roads").map_or(0, |part| part.rows);
+        let Some(links) = self.part(version, "roads", &parts::ROADS, |row| parts::to_link(row, count))? else {
+            return Ok(None);
+        };
+        let restrictions = self.part(version, "restrictions", &parts::RESTRICTIONS, parts::to_restriction)?;
+        Ok(Some(Network { restrictions: restrictions.unwrap_or_default(), ..Network::from_links(links) }))
     }
 
     /// Everything of a version but its network and its incidents.
     pub fn places(&mut self, version: &Version) -> Result<Dataset> {
         let mut places = |name: &str| {
-            let Some(layer) = self.part(version, name, &parts::PLACES)? else { return Ok(None) };
-            let mut rows = parts::to_places(&layer)?;
-            if let Some(outlines) = self.part(version, &format!("{name}_outlines"), &parts::OUTLINES)? {
-                parts::add_outlines(&mut rows, &outlines);
-            }
+            let Some(mut rows) = self.part(version, name, &parts::PLACES, parts::to_place)? else { return Ok(None) };
+            self.part(version, &format!("{name}_outlines"), &parts::OUTLINES, |row| {
+                parts::add_outline(&mut rows, row)
+            })?;
             Ok(Some(Places { rows, ..version.parts[name].places.clone().unwrap_or_default() }))
         };
         let (stations, demand) = (places("stations")?, places("demand")?);
         let (candidates, earlier) = (places("candidates")?, places("earlier")?);
-        let mut areas =
-            |name| Ok(self.part(version, name, &parts::BOUNDARY)?.as_ref().map(parts::to_areas).unwrap_or_default());
+        let mut areas = |name| Ok(self.part(version, name, &parts::BOUNDARY, parts::to_area)?.unwrap_or_default());
         let (boundary, exclusions) = (areas("boundary")?, areas("exclusions")?);
         Ok(Dataset { network: None, stations, demand, candidates, boundary, exclusions, earlier, incidents: None })
     }
 
     pub fn incidents(&mut self, version: &Version) -> Result<Option<Log>> {
-        let Some(layer) = self.part(version, "incidents", &parts::INCIDENTS)? else { return Ok(None) };
-        let about = version.parts["incidents"].log.clone().unwrap_or_default();
-        Ok(Some(Log { incidents: parts::to_incidents(&layer)?, ..about }))
+        let incidents = self.part(version, "incidents", &parts::INCIDENTS, parts::to_incident())?;
+        Ok(incidents.map(|incidents| Log { incidents, ..version.parts["incidents"].log.clone().unwrap_or_default() }))
     }
 
     /// Stores a part's rows under a new number, unless they are those of the latest version. They come in batches.
@@ -149,7 +159,9 @@ impl Transaction<'_> {
         latest: &Version,
         number: i64,
     ) -> Result<Part> {
-        let (fingerprint, rows) = fingerprint(batches.clone());
+        let mut all = Fingerprint::default();
+        batches.clone().for_each(|batch| batch.borrow().features.iter().for_each(|feature| all.add(feature)));
+        let (fingerprint, rows) = all.finish();
         let same = latest.parts.get(name).filter(|part| part.fingerprint == fingerprint);
         for batch in batches.take(if same.is_some() { 0 } else { usize::MAX }) {
             self.backend.append(Slice { table: &format!("network_{name}"), key: "version", number }, batch.borrow())?;
