@@ -4,6 +4,7 @@
 //! interface to a Rust program. The modules behind it are private, so that they can change.
 
 mod assess;
+mod box_tree;
 mod choice;
 mod cli;
 mod demand;

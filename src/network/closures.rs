@@ -35,8 +35,11 @@ impl Snapper<'_> {
     }
 
     pub fn under_point(&self, point: LonLat) -> Vec<Stretch> {
-        let Some(snap) =
-            self.segments.nearest(point).filter(|foot| foot.distance <= POINT_REACH).map(|foot| self.snap_at(foot))
+        let Some(snap) = self
+            .segments
+            .nearest(point, |_| true)
+            .filter(|foot| foot.distance <= POINT_REACH)
+            .map(|foot| self.snap_at(foot))
         else {
             return Vec::new();
         };

@@ -33,6 +33,18 @@ impl<T: Copy + Default> Groups<T> {
     }
 }
 
+/// From each group's items in turn.
+impl<T, Group: IntoIterator<Item = T>> FromIterator<Group> for Groups<T> {
+    fn from_iter<I: IntoIterator<Item = Group>>(groups: I) -> Self {
+        let (mut starts, mut items) = (vec![0], Vec::new());
+        for group in groups {
+            items.extend(group);
+            starts.push(items.len() as u32);
+        }
+        Groups { starts, items }
+    }
+}
+
 /// A cost in thousandths of a second or a metre. Whole numbers add up the same in any order, so no choice of search
 /// or of threads can change a result.
 pub type Ticks = u32;

@@ -115,7 +115,9 @@ fn lines_in_reach(end: Vertex, roads: &[Road], spots: &Spots, segments: &Segment
     };
     let mut feet: Vec<Foot> =
         segments.within(at, tolerance + COINCIDENT / 2.0).filter(|foot| !is_own_approach(foot)).collect();
-    feet.sort_by(|a, b| a.segment.line.cmp(&b.segment.line).then(a.distance.total_cmp(&b.distance)));
+    feet.sort_by(|a, b| {
+        a.segment.line.cmp(&b.segment.line).then(a.distance.total_cmp(&b.distance)).then(a.segment.cmp(&b.segment))
+    });
     feet.dedup_by_key(|foot| foot.segment.line);
     feet.retain(|&foot| vertex_at(foot, roads).is_none_or(|vertex| spots.of(vertex) != spots.of(end)));
     for foot in &mut feet {

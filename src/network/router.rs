@@ -80,6 +80,13 @@ fn part(whole: Ticks, share: f64) -> Ticks {
     }
 }
 
+/// Nested iterators run several times as fast under `for_each` as under `collect`.
+fn steps_of(legs: impl Iterator<Item = Leg>) -> Vec<(u32, Step)> {
+    let mut steps = Vec::new();
+    legs.for_each(|(from, step, _)| steps.push((from, step)));
+    steps
+}
+
 impl Router {
     pub fn new(network: &Network, pricing: Pricing, hindrances: &Hindrances) -> Self {
         let (whole, mut network, mut cuts) = (network, Cow::Borrowed(network), Cuts::new());
@@ -109,7 +116,7 @@ impl Router {
             per_access_metre: pricing.per_access_metre / pricing.rate(),
             rate: pricing.rate(),
         };
-        let steps: Vec<(u32, Step)> = router.legs().map(|(from, step, _)| (from, step)).collect();
+        let steps = steps_of(router.legs());
         router.graph = Graph::new(network.nodes.len() + router.turns.len(), steps.iter().copied());
         router.longest =
             router.pieces.iter().flat_map(|piece| piece.1).filter(|&ticks| ticks != NO_ROUTE).max().unwrap_or(0);
@@ -187,6 +194,13 @@ impl Router {
         })
     }
 
+    /// Where a search from a site starts, and at what cost.
+    pub(super) fn starts(&self, site: Snap, delay: f64) -> [Step; 2] {
+        let stop = self.stop(site);
+        self.exits(stop)
+            .map(|(Step { to, ticks }, _)| Step { to, ticks: self.start(stop, delay).saturating_add(ticks) })
+    }
+
     /// The way from a site to a target on the same piece.
     pub(super) fn directly(&self, from: Stop, to: Stop) -> (Ticks, Option<u32>) {
         let share = (to.along - from.along).abs();
@@ -209,11 +223,7 @@ impl Router {
     pub fn targets(&self, snaps: impl Iterator<Item = Option<Snap>>) -> Targets {
         let stops: Vec<Option<Stop>> = snaps.map(|snap| Some(self.stop(snap?))).collect();
         let snapped = stops.iter().zip(0..).filter_map(|(stop, target)| Some(((*stop)?, target)));
-        let steps: Vec<(u32, Step)> = snapped
-            .clone()
-            .flat_map(|(stop, target)| self.entries(stop, target))
-            .map(|(from, step, _)| (from, step))
-            .collect();
+        let steps = steps_of(snapped.clone().flat_map(|(stop, target)| self.entries(stop, target)));
         Targets {
             from_node: Groups::new(self.graph.len(), steps.iter().copied()),
             on_link: Groups::new(self.pieces.len(), snapped.map(|(stop, target)| (stop.piece, target))),
@@ -257,8 +267,7 @@ impl Trips<'_> {
         for &neighbour in targets.on_link.of(stop.piece) {
             offer(neighbour, start.saturating_add(router.directly(stop, targets.points[neighbour as usize]).0));
         }
-        let starts = router.exits(stop).map(|(Step { to, ticks }, _)| Step { to, ticks: start.saturating_add(ticks) });
-        search.run(&starts, |node, ticks| {
+        search.run(&router.starts(site, delay), |node, ticks| {
             reached(node, ticks);
             targets.from_node.of(node).iter().for_each(|step| offer(step.to, ticks.saturating_add(step.ticks)));
         });

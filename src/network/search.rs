@@ -1,4 +1,4 @@
-//! Shortest paths from one place, on a ring of buckets.
+//! Shortest paths from some starts, on a ring of buckets.
 //!
 //! A bucket spans about one short link. Its nodes are taken in any order, and the few that then improve are taken
 //! again, which gives Dijkstra's result without his heap.
@@ -20,7 +20,8 @@ pub struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    /// `longest` is the most by which two starts of one search can differ, and no less than the longest step.
+    /// `longest` is no less than the longest step. A start that is later than the first by more is taken too soon, which
+    /// only costs time.
     pub fn new(graph: &'a Graph, longest: Ticks) -> Self {
         let steps = graph.items();
         let mut sample: Vec<Ticks> = steps.iter().step_by(steps.len() / 256 + 1).map(|step| step.ticks).collect();

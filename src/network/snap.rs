@@ -1,6 +1,7 @@
 //! Ties a place to the nearest point along a suitable road.
 
 use super::components::{metres_by, ties_to_core};
+use super::graph::Groups;
 use super::join::COINCIDENT;
 use super::segments::{Foot, Segments};
 use super::{Link, Network};
@@ -44,8 +45,9 @@ pub struct Snapper<'a> {
     pub(super) segments: Segments,
     /// For each link, whether demand can be reached there, and whether a site can leave from there.
     sound: [Vec<bool>; 2],
+    is_tunnel: Vec<bool>,
     /// For each link, the metres from its source to each of its points.
-    mileposts: Vec<Vec<f64>>,
+    mileposts: Groups<f64>,
 }
 
 impl<'a> Snapper<'a> {
@@ -62,7 +64,13 @@ impl<'a> Snapper<'a> {
                 (sound, network.links.iter().map(mileposts).collect())
             },
         );
-        Snapper { network, segments, sound, mileposts }
+        Snapper {
+            network,
+            segments,
+            sound,
+            is_tunnel: network.links.iter().map(|link| link.tunnel).collect(),
+            mileposts,
+        }
     }
 
     /// Takes each fragment that keeps one of these stations for an island, so that it keeps its other places too.
@@ -97,7 +105,7 @@ impl<'a> Snapper<'a> {
     /// Where a place meets the network, however far away that is. None only if the network is empty.
     pub fn snap(&self, place: LonLat, traveller: Traveller) -> Option<Snap> {
         let is_sound = |foot: &Foot| self.is_sound(foot.segment.line, traveller);
-        let nearest = self.segments.nearest(place)?;
+        let nearest = self.segments.nearest(place, |_| true)?;
         if is_sound(&nearest) && !self.link(&nearest).no_stopping {
             return Some(self.snap_to(place, nearest));
         }
@@ -113,9 +121,7 @@ impl<'a> Snapper<'a> {
 
     /// The nearest point of any road above ground.
     pub fn nearest_surface(&self, place: LonLat) -> Option<Snap> {
-        let on_surface = |foot: &Foot| !self.link(foot).tunnel;
-        let nearest = self.segments.nearest(place).filter(on_surface);
-        Some(self.snap_to(place, nearest.or_else(|| self.segments.by_distance(place).find(on_surface))?))
+        Some(self.snap_to(place, self.segments.nearest(place, |link| !self.is_tunnel[link as usize])?))
     }
 
     /// The cosine of the angle between a segment and a heading.
@@ -125,7 +131,7 @@ impl<'a> Snapper<'a> {
     }
 
     pub(super) fn snap_to(&self, place: LonLat, foot: Foot) -> Snap {
-        let posts = &self.mileposts[foot.segment.line as usize];
+        let posts = self.mileposts.of(foot.segment.line);
         let (index, whole) = (foot.segment.index as usize, posts[posts.len() - 1]);
         let along = match posts[index] + (posts[index + 1] - posts[index]) * foot.fraction {
             metres if metres <= COINCIDENT => 0.0,
@@ -138,7 +144,7 @@ impl<'a> Snapper<'a> {
 
     /// Points along a link, no more than `spacing` metres apart, each in the middle of its own stretch.
     pub fn along(&self, link: u32, spacing: f64) -> impl Iterator<Item = Snap> + '_ {
-        let (posts, points) = (&self.mileposts[link as usize], &self.network.links[link as usize].points);
+        let (posts, points) = (self.mileposts.of(link), &self.network.links[link as usize].points);
         let whole = posts[posts.len() - 1];
         let count = (whole / spacing).ceil();
         (0..count as usize).map(move |step| {

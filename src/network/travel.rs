@@ -2,6 +2,7 @@
 
 use super::graph::{NO_ROUTE, Ticks};
 use super::router::{Hindrances, Pricing, Router, Targets};
+use super::search::Search;
 use super::tree::RouteTree;
 use super::{Network, Snap};
 use crate::ground::LonLat;
@@ -152,6 +153,7 @@ fn cover(
     let mut arrivals = Arrivals::new(places, depth);
     let mut at_nodes = vec![NO_ROUTE; router.nodes() * depth];
     let (mut trips, mut reached) = (router.trips(targets), Vec::new());
+    let ceilings = ceilings(router, &mut trips.search, origins, open, depth);
     for &site in open {
         let Some(snap) = origins[site].position.snap else { continue };
         arrivals.offer_routes(site, &trips.from(snap, origins[site].delay, |node, ticks| reached.push((node, ticks))));
@@ -159,10 +161,33 @@ fn cover(
             let firsts = &mut at_nodes[node as usize * depth..][..depth];
             firsts[depth - 1] = ticks;
             firsts.sort_unstable();
-            trips.search.limit(node, firsts[depth - 1]);
+            trips
+                .search
+                .limit(node, ceilings.get(node as usize).map_or(NO_ROUTE, |ceiling| *ceiling).min(firsts[depth - 1]));
         }
     }
     Coverage { arrivals, node_limits: at_nodes.into_iter().skip(depth - 1).step_by(depth).collect() }
+}
+
+/// Limits a search to just over the cost by which `depth` sites are sure to be at each node, and returns those limits.
+///
+/// The sites are dealt into `depth` hands, and one search from a whole hand finds its first. Without this, the first few
+/// sites would each search the whole network, and all of them would where they are listed from north to south. With few
+/// sites that costs less, and there are no limits.
+fn ceilings(router: &Router, search: &mut Search, origins: &[Origin], open: &[usize], depth: usize) -> Vec<Ticks> {
+    if open.len() < 6 * depth {
+        return Vec::new();
+    }
+    let mut ceilings = vec![0; router.nodes()];
+    for hand in 0..depth {
+        let sites = open.iter().skip(hand).step_by(depth).map(|&site| origins[site]);
+        let starts = sites.filter_map(|site| Some(router.starts(site.position.snap?, site.delay)));
+        let mut firsts = vec![NO_ROUTE; router.nodes()];
+        search.run(&starts.flatten().collect::<Vec<_>>(), |node, ticks| firsts[node as usize] = ticks);
+        ceilings.iter_mut().zip(firsts).for_each(|(ceiling, first)| *ceiling = first.saturating_add(1).max(*ceiling));
+    }
+    ceilings.iter().zip(0..).for_each(|(&ceiling, node)| search.limit(node, ceiling));
+    ceilings
 }
 
 #[cfg(test)]
@@ -206,6 +231,22 @@ mod tests {
         );
         assert_eq!(cost(&map, 'A', 'C', Pricing { per_metre: None, ..BY_DISTANCE }), Some(20.0));
         assert_eq!(cost(&map, 'x', 'z', BY_DISTANCE), None);
+    }
+
+    #[test]
+    fn the_first_arrivals_of_many_sites_are_those_of_the_full_matrix() {
+        for seed in 0..30 {
+            let Scatter { network, origins, places } = Scatter::new(seed);
+            let travel = Travel::on_roads(&network, ROUGH_TIME, &Hindrances::default());
+            // Each site has a twin, with which it ties everywhere.
+            let (origins, depth) = (origins.repeat(2), 1 + seed as usize % 3);
+            assert!(origins.len() >= 6 * depth);
+            let mut firsts = Arrivals::new(places.len(), depth);
+            let full = travel.matrix(&origins, Pruning::NONE, &places, &|_| {});
+            full.iter().enumerate().for_each(|(site, column)| firsts.offer_routes(site, column));
+            let direct = travel.arrivals(&origins, &(0..origins.len()).collect::<Vec<_>>(), &places, depth);
+            assert!((0..places.len()).all(|place| direct.at(place) == firsts.at(place)), "seed {seed}");
+        }
     }
 
     #[test]
