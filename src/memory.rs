@@ -1,4 +1,4 @@
-//! Refusing a job that would not fit in memory, before the system kills it without a word.
+//! Refusing a job that would not fit in memory, before the system kills it without a word, and giving memory back.
 
 use crate::error::{Code, Error, Result};
 use std::path::Path;
@@ -16,6 +16,12 @@ pub fn require(bytes: f64, what: &str, remedy: &str) -> Result<()> {
         }
         _ => Ok(()),
     }
+}
+
+/// Frees a value of many small parts on a thread of its own. Nothing waits for that, not even the end of the process.
+pub fn release(value: impl Send + 'static) {
+    // If there is no thread to be had, the value is freed here.
+    let _ = std::thread::Builder::new().stack_size(1 << 18).spawn(move || drop(value));
 }
 
 fn size(bytes: f64) -> String {

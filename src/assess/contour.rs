@@ -23,22 +23,28 @@ pub fn outline(
     let point_on = |edge: usize| {
         let (a, b) = ends(edge);
         let (a, b) = if (labels[a].is_none(), a) < (labels[b].is_none(), b) { (a, b) } else { (b, a) };
-        let (share, from, to) = (crossing(a, b), mesh.points[a], mesh.points[b]);
+        let (share, from, to) = (crossing(a, b), mesh.vertices.points[a], mesh.vertices.points[b]);
         [0, 1].map(|axis| from[axis] + (to[axis] - from[axis]) * share)
     };
 
-    let mut patches = UnionFind::<usize>::new(labels.len());
-    for (a, b) in (0..corners.len()).map(ends).filter(|&(a, b)| a < b && labels[a].is_some() && labels[a] == labels[b])
-    {
-        patches.union(a, b);
+    let (mut patches, mut starts) = (UnionFind::<u32>::new(labels.len()), Vec::new());
+    for &[a, b, edge] in &mesh.edges {
+        match (labels[a as usize], labels[b as usize]) {
+            (None, None) => {}
+            (first, second) if first == second => _ = patches.union(a, b),
+            (first, second) => {
+                starts.extend(first.map(|label| (edge as usize, label)));
+                starts.extend(second.map(|label| (twins[edge as usize], label)));
+            }
+        }
     }
-    let mut rings = BTreeMap::<(u32, usize), Vec<Vec<Xy>>>::new();
+    starts.sort_unstable();
+    let mut rings = BTreeMap::<(u32, u32), Vec<Vec<Xy>>>::new();
     let mut walked = vec![false; corners.len()];
-    for start in 0..corners.len() {
-        let (inside, outside) = ends(start);
-        let Some(label) = labels[inside].filter(|&label| !walked[start] && labels[outside] != Some(label)) else {
+    for (start, label) in starts {
+        if walked.get(start) != Some(&false) {
             continue;
-        };
+        }
         let (mut ring, mut edge) = (Vec::new(), start);
         // No vertex on the hull has a label, so every edge that is crossed has a twin.
         while walked.get_mut(edge).is_some_and(|walked| !std::mem::replace(walked, true)) {
@@ -53,7 +59,7 @@ pub fn outline(
             edge = twins[if third == Some(label) { next } else { last }];
         }
         ring.push(ring[0]);
-        rings.entry((label, patches.find_mut(inside))).or_default().push(ring);
+        rings.entry((label, patches.find_mut(corners[start] as u32))).or_default().push(ring);
     }
 
     let mut polygons = BTreeMap::<u32, Vec<Polygon>>::new();
@@ -65,7 +71,7 @@ pub fn outline(
             if clockwise {
                 ring.reverse();
             }
-            ring.into_iter().map(|point| mesh.frame.degrees(point)).collect()
+            ring.into_iter().map(|point| mesh.vertices.frame.degrees(point)).collect()
         });
         polygons.entry(label).or_default().extend(cut_at_antimeridian(in_degrees.collect()));
     }

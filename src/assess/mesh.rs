@@ -4,13 +4,14 @@
 //! that a demand point there would get, so an outline passes between the two banks of a river with no bridge, and
 //! every demand point falls on the side of a band that its own cost says.
 
+use crate::box_tree::BoxTree;
 use crate::demand::Region;
 use crate::ground::{LonLat, Xy, centre, metres_per_degree, wrap};
 use crate::network::{Position, Snapper};
+use delaunator::next_halfedge;
 use rayon::prelude::*;
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
-use rustc_hash::FxHashSet;
 
 /// What a mesh has to cover.
 pub enum Extent<'a> {
@@ -20,13 +21,21 @@ pub enum Extent<'a> {
     Open { sites: Vec<LonLat>, reach: f64 },
 }
 
-pub struct Mesh {
+pub struct Vertices {
     pub positions: Vec<Position>,
     /// The metres from each vertex to the edge of the drawn land; negative beyond it.
     pub(super) room: Vec<f64>,
     pub(super) points: Vec<Xy>,
-    pub(super) triangles: delaunator::Triangulation,
     pub(super) frame: Frame,
+}
+
+pub struct Mesh<'a> {
+    pub(super) vertices: &'a Vertices,
+    /// As the vertices', but that no land is drawn on the hull.
+    pub(super) room: Vec<f64>,
+    pub(super) triangles: delaunator::Triangulation,
+    /// Each edge once: its two vertices, and the half-edge that leads from the first to the second.
+    pub(super) edges: Vec<[u32; 3]>,
 }
 
 /// Metres east and north of a middle point. It is linear in degrees, so a valid polygon stays valid in degrees.
@@ -47,8 +56,20 @@ impl Frame {
     }
 }
 
-impl Mesh {
-    pub fn new(extent: &Extent, demand: &[Position], boundary: Option<&Region>) -> Mesh {
+impl<'a> Mesh<'a> {
+    pub fn new(vertices: &'a Vertices) -> Self {
+        let points: Vec<_> = vertices.points.iter().map(|&[x, y]| delaunator::Point { x, y }).collect();
+        let (triangles, mut room) = (delaunator::triangulate(&points), vertices.room.clone());
+        triangles.hull.iter().for_each(|&vertex| room[vertex] = room[vertex].min(-1.0));
+        let firsts = (0..triangles.halfedges.len()).filter(|&edge| edge < triangles.halfedges[edge]);
+        let edge = |edge: usize| [triangles.triangles[edge], triangles.triangles[next_halfedge(edge)], edge];
+        let edges = firsts.map(|first| edge(first).map(|number| number as u32)).collect();
+        Mesh { vertices, room, triangles, edges }
+    }
+}
+
+impl Vertices {
+    pub fn new(extent: &Extent, demand: &[Position], boundary: Option<&Region>) -> Vertices {
         let middle = centre(demand.iter().map(|point| point.at));
         let frame = Frame { middle, scale: metres_per_degree(middle.lat) };
         let mut anchors: Vec<Xy> = demand.iter().map(|point| frame.flat(point.at)).collect();
@@ -56,9 +77,9 @@ impl Mesh {
         let (cell, margin) = match extent {
             Extent::Roads(snapper) => {
                 let spacing = (snapper.network.metres() / 60_000.0).clamp(25.0, 150.0);
-                let surface = snapper.network.links.iter().zip(0..).filter(|(link, _)| !link.tunnel);
-                let samples = surface.flat_map(|(_, link)| snapper.along(link, spacing));
-                positions.extend(samples.map(|snap| Position { at: snap.at, snap: Some(snap) }));
+                let surface = snapper.network.links.par_iter().enumerate().filter(|(_, link)| !link.tunnel);
+                let samples = surface.flat_map_iter(|(link, _)| snapper.along(link as u32, spacing));
+                positions.par_extend(samples.map(|snap| Position { at: snap.at, snap: Some(snap) }));
                 (1.5 * spacing, (1.5 * spacing).max(110.0))
             }
             Extent::Open { sites, reach } => {
@@ -70,30 +91,34 @@ impl Mesh {
             }
         };
         let depth = |at: LonLat| boundary.map_or(margin, |boundary| boundary.depth(at).min(margin));
-        let seeds = positions.into_par_iter().map(|position| (position, depth(position.at)));
-        let mut vertices: Vec<(Position, f64)> = seeds.filter(|seed| seed.1 > -2.0 * margin).collect();
+        let mut room: Vec<f64> = positions.par_iter().map(|position| depth(position.at)).collect();
+        let is_far_out: Vec<bool> = room.iter().map(|&depth| depth <= -2.0 * margin).collect();
+        drop_where(&mut positions, &is_far_out);
+        drop_where(&mut room, &is_far_out);
 
-        let cells = lattice(vertices.iter().map(|seed| frame.flat(seed.0.at)), cell, (margin / cell).ceil() as i64 + 2);
-        let anchors = RTree::bulk_load(anchors);
-        vertices.par_extend(cells.into_par_iter().map(|point| {
-            let at = frame.degrees(point);
-            let snap = if let Extent::Roads(snapper) = extent { snapper.nearest_surface(at) } else { None };
-            let to_road = snap.map_or(f64::INFINITY, |snap| snap.metres);
-            let to_anchor = || {
-                anchors.nearest_neighbor(point).map_or(to_road, |near| (near[0] - point[0]).hypot(near[1] - point[1]))
-            };
-            let apart = if to_road < margin / 2.0 { to_road } else { to_road.min(to_anchor()) };
-            (Position { at, snap }, (margin - apart).min(depth(at)))
-        }));
+        let seeds = positions.par_iter().map(|seed| frame.flat(seed.at));
+        let (cells, anchors) = (lattice(seeds, cell, (margin / cell).ceil() as i64 + 2), BoxTree::new(anchors));
+        let (more, more_room): (Vec<Position>, Vec<f64>) = cells
+            .into_par_iter()
+            .map(|point| {
+                let at = frame.degrees(point);
+                let snap = if let Extent::Roads(snapper) = extent { snapper.nearest_surface(at) } else { None };
+                let to_road = snap.map_or(f64::INFINITY, |snap| snap.metres);
+                let anchor =
+                    (to_road >= margin / 2.0).then(|| anchors.nearest(point, to_road * to_road, |_| true, |_| ()));
+                let apart = anchor.flatten().map_or(to_road, |(_, squared)| squared.sqrt());
+                (Position { at, snap }, (margin - apart).min(depth(at)))
+            })
+            .unzip();
+        positions.extend(more);
+        room.extend(more_room);
 
-        let mut taken = FxHashSet::default();
-        vertices.retain(|vertex| taken.insert(frame.flat(vertex.0.at).map(|metres| (metres * 20.0).round() as i64)));
-        let (positions, mut room): (Vec<Position>, Vec<f64>) = vertices.into_iter().unzip();
-        let points: Vec<Xy> = positions.iter().map(|position| frame.flat(position.at)).collect();
-        let triangles =
-            delaunator::triangulate(&points.iter().map(|&[x, y]| delaunator::Point { x, y }).collect::<Vec<_>>());
-        triangles.hull.iter().for_each(|&vertex| room[vertex] = room[vertex].min(-1.0));
-        Mesh { positions, room, points, triangles, frame }
+        let mut points: Vec<Xy> = positions.par_iter().map(|position| frame.flat(position.at)).collect();
+        let is_repeat = repeats(&points);
+        drop_where(&mut positions, &is_repeat);
+        drop_where(&mut room, &is_repeat);
+        drop_where(&mut points, &is_repeat);
+        Vertices { positions, room, points, frame }
     }
 
     /// For each vertex, the nearest of some places.
@@ -105,16 +130,36 @@ impl Mesh {
     }
 }
 
+fn drop_where<T>(list: &mut Vec<T>, goes: &[bool]) {
+    let mut goes = goes.iter();
+    list.retain(|_| goes.next() == Some(&false));
+}
+
+/// For each point, whether an earlier one is in the same five centimetres.
+fn repeats(points: &[Xy]) -> Vec<bool> {
+    let keyed = points
+        .par_iter()
+        .enumerate()
+        .map(|(index, at)| (at.map(|metres| (metres * 20.0).round() as i32), index as u32));
+    let (mut keyed, mut is_repeat): (Vec<_>, _) = (keyed.collect(), vec![false; points.len()]);
+    keyed.par_sort_unstable();
+    keyed.windows(2).for_each(|pair| is_repeat[pair[1].1 as usize] = pair[0].0 == pair[1].0);
+    is_repeat
+}
+
 /// The points of a staggered lattice that lie within `cells` cells of any seed.
-fn lattice(seeds: impl Iterator<Item = Xy>, size: f64, cells: i64) -> Vec<Xy> {
-    let mut marked: FxHashSet<[i64; 2]> = seeds.map(|seed| seed.map(|metres| (metres / size).round() as i64)).collect();
-    for [east, north] in [[1, 0], [0, 1]] {
-        marked = marked
-            .iter()
-            .flat_map(|&[x, y]| (-cells..=cells).map(move |step| [x + step * east, y + step * north]))
-            .collect();
+fn lattice(seeds: impl ParallelIterator<Item = Xy>, size: f64, cells: i64) -> Vec<Xy> {
+    let mut marked: Vec<[i64; 2]> = seeds.map(|seed| seed.map(|metres| (metres / size).round() as i64)).collect();
+    // Each pass swaps the axes, and widens the marks along the second.
+    for _ in 0..2 {
+        marked.iter_mut().for_each(|cell| cell.reverse());
+        marked.par_sort_unstable();
+        let mut widened: Vec<[i64; 2]> = Vec::new();
+        for [line, along] in marked {
+            let unmarked = widened.last().filter(|last| last[0] == line).map_or(i64::MIN, |last| last[1] + 1);
+            widened.extend((unmarked.max(along - cells)..=along + cells).map(|along| [line, along]));
+        }
+        marked = widened;
     }
-    let mut marked: Vec<[i64; 2]> = marked.into_iter().collect();
-    marked.par_sort_unstable();
     marked.into_iter().map(|[x, y]| [(x as f64 + (y & 1) as f64 / 2.0 - 0.25) * size, y as f64 * size]).collect()
 }

@@ -13,7 +13,7 @@ mod verify;
 
 pub use crate::demand::stats::total;
 pub use difference::{Group, Shift, worsening};
-pub use mesh::{Extent, Mesh};
+pub use mesh::{Extent, Mesh, Vertices};
 pub use metrics::Metrics;
 pub use polygons::{band, districts};
 pub use service::{Portion, Reason, Service};

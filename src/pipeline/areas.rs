@@ -2,7 +2,7 @@
 
 use super::costs::Mapped;
 use super::scene::Scene;
-use crate::assess::{self, Extent, Mesh, Service};
+use crate::assess::{self, Extent, Mesh, Service, Vertices};
 use crate::layer::Layer;
 use crate::matrix::Arrival;
 use crate::output::layers;
@@ -12,8 +12,8 @@ use rayon::prelude::*;
 /// The open sites, and whom they serve.
 type Scenario<'a> = (&'a [usize], &'a Service);
 
-/// The land that some open sites may serve.
-pub fn mesh(scene: &Scene, map: &Mapped, open: impl Iterator<Item = usize>) -> Mesh {
+/// The vertices of a mesh on the land that some open sites may serve.
+pub fn vertices(scene: &Scene, map: &Mapped, open: impl Iterator<Item = usize>) -> Vertices {
     let extent = match map.snapper {
         Some(snapper) => Extent::Roads(snapper),
         None => Extent::Open {
@@ -21,15 +21,18 @@ pub fn mesh(scene: &Scene, map: &Mapped, open: impl Iterator<Item = usize>) -> M
             reach: scene.bands.iter().copied().fold(0.0, f64::max),
         },
     };
-    Mesh::new(&extent, &map.demand, scene.study.boundary.as_ref())
+    Vertices::new(&extent, &map.demand, scene.study.boundary.as_ref())
 }
 
 /// From today's stations, if there are any, and the plan's.
 pub fn areas(scene: &Scene, map: &Mapped, scenarios: [Option<Scenario>; 2], journal: &Journal) -> [Layer; 2] {
-    let mesh = mesh(scene, map, scenarios.iter().flatten().flat_map(|scenario| scenario.0).copied());
+    let vertices = vertices(scene, map, scenarios.iter().flatten().flat_map(|scenario| scenario.0).copied());
     journal.advance(0.5);
-    let firsts = |scenario: Option<Scenario>| scenario.map(|scenario| first_due(scene, map, &mesh, scenario));
-    let (before, after) = rayon::join(|| firsts(scenarios[0]), || firsts(scenarios[1]).unwrap_or_default());
+    let firsts = |scenario: Option<Scenario>| scenario.map(|scenario| first_due(scene, map, &vertices, scenario));
+    let (mesh, (before, after)) = rayon::join(
+        || Mesh::new(&vertices),
+        || rayon::join(|| firsts(scenarios[0]), || firsts(scenarios[1]).unwrap_or_default()),
+    );
 
     // The widest band comes first, so that a plain drawing shows them all.
     let mut limits = scene.bands.clone();
@@ -54,8 +57,8 @@ pub fn areas(scene: &Scene, map: &Mapped, scenarios: [Option<Scenario>; 2], jour
 }
 
 /// The first due at each vertex. Where the nearest station may be full, land fares as the demand nearest to it does.
-fn first_due(scene: &Scene, map: &Mapped, mesh: &Mesh, (open, service): Scenario) -> Vec<Option<Arrival>> {
-    let arrivals = map.travel.arrivals(&map.origins, open, &mesh.positions, 1);
+fn first_due(scene: &Scene, map: &Mapped, vertices: &Vertices, (open, service): Scenario) -> Vec<Option<Arrival>> {
+    let arrivals = map.travel.arrivals(&map.origins, open, &vertices.positions, 1);
     let nearest = (0..arrivals.points()).map(|vertex| arrivals.at(vertex).first().copied());
     if scene.capacities.is_none() {
         return nearest.collect();
@@ -63,7 +66,7 @@ fn first_due(scene: &Scene, map: &Mapped, mesh: &Mesh, (open, service): Scenario
     let unhindered = map.travel.arrivals(&map.origins, open, &map.demand, 1);
     let allocated: Vec<Option<Arrival>> = service.by_point().map(layers::first_due).collect();
     let delayed =
-        nearest.zip(mesh.nearest_of(&map.demand)).map(|(nearest, point)| match unhindered.at(point).first() {
+        nearest.zip(vertices.nearest_of(&map.demand)).map(|(nearest, point)| match unhindered.at(point).first() {
             Some(best) => allocated[point]
                 .zip(nearest)
                 .map(|(first, nearest)| Arrival { cost: first.cost + (nearest.cost - best.cost), ..first }),

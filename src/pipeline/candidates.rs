@@ -29,7 +29,7 @@ impl Study {
         snapper: Option<&Snapper>,
         journal: &Journal,
     ) -> Result<()> {
-        let excluded = Region::new(dataset.exclusions.iter().flat_map(|area| &area.polygons));
+        let excluded = Region::of(&dataset.exclusions);
         let Some(given) = &dataset.candidates else {
             let candidates = self.spread_candidates(dataset, inputs, snapper, &excluded)?;
             self.set_candidates(candidates, journal);

@@ -98,7 +98,9 @@ pub fn run<J: Job>(job: &J, store: &StoreOptions, journal: &Journal) -> Result<O
         scene.analysis.standard.check(&scene, journal)?;
         let layout = job.lay_out(&scene, journal)?;
         let (mut summary, layers) = conclude::conclude(J::COMMAND, &scene, layout, backstage.wants_layers(), journal)?;
-        backstage.publish(&mut summary, &layers, job, journal)
+        let outcome = backstage.publish(&mut summary, &layers, job, journal);
+        crate::memory::release(layers);
+        outcome
     })
 }
 

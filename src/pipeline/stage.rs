@@ -109,7 +109,10 @@ pub fn with_scene<T>(
         Scene::on_map(&loaded, snapper.as_ref(), analysis, others, journal)?
     };
     scene.study.defaults.extend_from_slice(measured);
-    job(scene, Backstage { store, loaded: &loaded, snapper: snapper.as_ref(), analysis })
+    let done = job(scene, Backstage { store, loaded: &loaded, snapper: snapper.as_ref(), analysis });
+    drop(snapper);
+    crate::memory::release(loaded);
+    done
 }
 
 /// On the network with any new roads that are `supposed`. None if there are no roads.

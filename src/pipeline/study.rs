@@ -53,8 +53,7 @@ impl Study {
         snapper: Option<&Snapper>,
         journal: &Journal,
     ) -> Result<Study> {
-        let boundary = (!dataset.boundary.is_empty())
-            .then(|| Region::new(dataset.boundary.iter().flat_map(|area| &area.polygons)));
+        let boundary = (!dataset.boundary.is_empty()).then(|| Region::of(&dataset.boundary));
         let mut study = Study { stations: dataset.stations.clone().unwrap_or_default(), boundary, ..Study::default() };
         match &dataset.stations {
             Some(Places { origin: Origin::Osm, rows, .. }) => {
