@@ -150,8 +150,9 @@ pub fn pursue(search: &mut Search, mut aim: Aim, strategy: Strategy, limit: Opti
             return Verdict::partial(aim.round_up(verdict.bound.max(branched.bound)));
         }
 
-        // The swap search knows nothing of capacities.
-        let (clock, kicks) = (search.clock, if strategy.iterate && instance.capacities.is_none() { round } else { 0 });
+        // The swap search knows nothing of capacities. Where one kick may outlast a round, the first is left to the proof.
+        let may_kick = strategy.iterate && instance.capacities.is_none() && (done > 0 || iterated.work < round);
+        let (clock, kicks) = (search.clock, if may_kick { round } else { 0 });
         let (worked, now_idle) =
             rayon::join(|| tree.explore(search, &aim, round), || iterated.iterate(kicks, idle, &mut random, clock));
         (done, idle, round) = (done + worked, now_idle, (2 * round).min(LONGEST_ROUND));

@@ -4,17 +4,14 @@
 //! the result is no more than the best plan's value.
 
 use super::knapsack::{Item, Knapsack};
+use super::payments::Payments;
 use super::select::Selection;
 use crate::siting::Allocation;
 use crate::siting::instance::Instance;
 use crate::siting::rules::Fix;
 use crate::siting::search::{Clock, Work};
-use crate::siting::table::{Row, Table};
+use crate::siting::table::Table;
 use rayon::prelude::*;
-
-/// A table with more entries is added up in so many parts, side by side.
-const LARGE_TABLE: usize = 200_000;
-const PARTS: usize = 8;
 
 pub struct Dual<'a> {
     instance: &'a Instance,
@@ -23,7 +20,13 @@ pub struct Dual<'a> {
     /// One for each site, where there are capacities.
     knapsacks: Vec<Knapsack>,
     packs_whole: bool,
-    is_large: bool,
+    payments: Payments<'a>,
+    /// Each row's weight, and its last fallback, which is the most that its price can be. The steps would otherwise
+    /// spend most of their time fetching these.
+    weights: Vec<f64>,
+    ceilings: Vec<f64>,
+    /// The rows that have further fallbacks.
+    deep: Vec<usize>,
     pub work: Work,
 }
 
@@ -48,35 +51,12 @@ impl<'a> Dual<'a> {
             fixes,
             knapsacks: vec![Knapsack::default(); if table.has_loads { fixes.len() } else { 0 }],
             packs_whole,
-            is_large: table.entries() > LARGE_TABLE,
+            payments: Payments::new(&table.rows, fixes.len()),
+            weights: table.rows.iter().map(|row| row.weight).collect(),
+            ceilings: table.rows.iter().map(|row| row.worst()).collect(),
+            deep: (0..table.rows.len()).filter(|&row| table.rows[row].fallback.len() > 1).collect(),
             work: 0,
         }
-    }
-
-    /// The negative of what each site is paid, and how many entries were looked at. A large table is added up in a fixed
-    /// number of parts, so that the sums do not depend on the threads.
-    fn payments(&self, prices: &[f64]) -> (Vec<f64>, usize) {
-        let part = |(rows, prices): (&[Row], &[f64])| {
-            let (mut values, mut visited) = (vec![0.0; self.fixes.len()], 0);
-            for (row, &price) in rows.iter().zip(prices) {
-                let undercutting = &row.entries[..row.entries.partition_point(|entry| entry.loss < price)];
-                undercutting.iter().for_each(|entry| values[entry.site as usize] -= row.weight * (price - entry.loss));
-                visited += undercutting.len();
-            }
-            (values, visited)
-        };
-        let rows = &self.table.rows;
-        if !self.is_large {
-            return part((rows, prices));
-        }
-        let size = rows.len().div_ceil(PARTS);
-        let mut parts: Vec<(Vec<f64>, usize)> = rows.par_chunks(size).zip(prices.par_chunks(size)).map(part).collect();
-        let (mut values, mut visited) = parts.swap_remove(0);
-        for (more, count) in parts {
-            values.iter_mut().zip(more).for_each(|(value, more)| *value += more);
-            visited += count;
-        }
-        (values, visited)
     }
 
     /// Returns how many entries were looked at.
@@ -94,16 +74,23 @@ impl<'a> Dual<'a> {
     /// The bound at some prices, and in `unmet` how far each row falls short of being served.
     fn evaluate(&mut self, prices: &[f64], unmet: &mut [f64]) -> (f64, Selection) {
         let (rules, rows) = (&self.instance.rules, &self.table.rows);
-        let mut bound = self.table.constant - self.table.noise;
-        for ((row, &price), unmet) in rows.iter().zip(prices).zip(unmet.iter_mut()) {
-            bound += row.weight * row.fallback.iter().map(|loss| loss.min(price)).sum::<f64>();
-            *unmet = row.fallback.iter().filter(|&&loss| loss >= price).count() as f64;
+        let charged =
+            dot(&self.weights, prices, &self.ceilings, |price, ceiling| if price < ceiling { price } else { ceiling });
+        let mut bound = self.table.constant - self.table.noise + charged;
+        for ((unmet, price), ceiling) in unmet.iter_mut().zip(prices).zip(&self.ceilings) {
+            *unmet = f64::from(ceiling >= price);
         }
-        let (mut values, visited) = if self.table.has_loads {
-            (vec![0.0; rules.len()], self.offer_to_knapsacks(prices))
-        } else {
-            self.payments(prices)
-        };
+        for &index in &self.deep {
+            let (row, price) = (&rows[index], prices[index]);
+            for &loss in &row.fallback[..row.fallback.len() - 1] {
+                bound += row.weight * loss.min(price);
+                unmet[index] += f64::from(loss >= price);
+            }
+        }
+        let visited =
+            if self.table.has_loads { self.offer_to_knapsacks(prices) } else { self.payments.move_to(prices) };
+        // A correction can leave a payment a shade under nothing.
+        let mut values: Vec<f64> = self.payments.values.iter().map(|value| value.min(0.0)).collect();
         let capacities = self.instance.capacities.as_ref().map_or(&[][..], |capacities| &capacities.of_site);
         let (fixes, whole) = (self.fixes, self.packs_whole);
         let sites = self.knapsacks.par_iter_mut().zip(&mut values).enumerate().with_min_len(if visited > 20_000 {
@@ -126,20 +113,22 @@ impl<'a> Dual<'a> {
                 unmet[row as usize] -= f64::from(loss < prices[row as usize]);
             }
         }
-        self.work += (visited * if self.table.has_loads { 15 } else { 2 } + 25 * rows.len() + 15 * rules.len()) as Work;
+        self.work += (visited * if self.table.has_loads { 15 } else { 2 }
+            + (8 * rows.len() + 17 * self.deep.len())
+            + 15 * rules.len()) as Work;
         (bound + selection.total, selection)
     }
 
     /// Raises the bound until it passes `cutoff`, or `patience` steps in a row close too little of the gap.
     pub fn ascend(&mut self, prices: Vec<f64>, cutoff: f64, patience: usize, clock: Clock) -> Ascent {
-        let rows = &self.table.rows;
-        let mut unmet = vec![0.0; rows.len()];
+        let mut unmet = vec![0.0; prices.len()];
         let (bound, selection) = self.evaluate(&prices, &mut unmet);
         let mut openness = vec![0.0; self.fixes.len()];
         selection.sites.iter().for_each(|&site| openness[site] = 1.0);
         let mut best = Ascent { bound, prices, selection, openness };
 
-        let (mut direction, mut trial) = (unmet.clone(), best.prices.clone());
+        let (mut direction, mut free, mut trial) = (unmet.clone(), unmet.clone(), best.prices.clone());
+        let mut is_exact = true;
         // Aiming past the cutoff keeps the steps from dying away just short of it.
         let overshoot = (0.05 * (cutoff - bound)).max(1e-6 * self.instance.total_weight.min(cutoff.abs().max(1.0)));
         let (mut pace, mut misses, mut mark) = (0.1, 0, bound);
@@ -154,28 +143,40 @@ impl<'a> Dual<'a> {
                 break;
             }
             // A price at its ceiling cannot rise.
-            let free = |index: usize| {
-                if direction[index] > 0.0 && best.prices[index] >= rows[index].worst() { 0.0 } else { direction[index] }
-            };
-            let norm: f64 = (0..rows.len()).map(|index| rows[index].weight * free(index).powi(2)).sum();
+            for ((free, &direction), (price, ceiling)) in
+                free.iter_mut().zip(&direction).zip(best.prices.iter().zip(&self.ceilings))
+            {
+                *free = if (direction > 0.0) & (price >= ceiling) { 0.0 } else { direction };
+            }
+            let norm = dot(&self.weights, &free, &free, |a, b| a * b);
             if norm < 1e-18 * self.instance.total_weight || step > 60 * patience {
                 break;
             }
             let length = pace
                 * (cutoff - best.bound + overshoot.min(cutoff - best.bound + 1e-5 * cutoff.abs() + overshoot / 50.0))
                 / norm;
-            trial.iter_mut().enumerate().for_each(|(index, price)| {
-                *price = (best.prices[index] + length * free(index)).clamp(0.0, rows[index].worst())
-            });
+            for ((trial, free), (price, &ceiling)) in
+                trial.iter_mut().zip(&free).zip(best.prices.iter().zip(&self.ceilings))
+            {
+                let price = price + length * free;
+                *trial = if price > ceiling {
+                    ceiling
+                } else if price < 0.0 {
+                    0.0
+                } else {
+                    price
+                };
+            }
 
             let (bound, selection) = self.evaluate(&trial, &mut unmet);
-            let slope: f64 = (0..rows.len()).map(|index| rows[index].weight * free(index) * unmet[index]).sum();
             direction.iter_mut().zip(&unmet).for_each(|(direction, unmet)| *direction += blend * (unmet - *direction));
             best.openness.iter_mut().for_each(|openness| *openness *= 1.0 - blend);
             selection.sites.iter().for_each(|&site| best.openness[site] += blend);
             if bound > best.bound {
                 (best.bound, best.selection, misses) = (bound, selection, 0);
                 std::mem::swap(&mut best.prices, &mut trial);
+                is_exact = !self.payments.are_corrected;
+                let slope = dot(&self.weights, &free, &unmet, |a, b| a * b);
                 pace = if slope >= 0.0 { (pace * 1.3_f64).min(2.0) } else { pace };
             } else if misses as f64 * blend >= 0.4 {
                 (pace, misses) = (pace * 0.6, 0);
@@ -183,6 +184,22 @@ impl<'a> Dual<'a> {
                 misses += 1;
             }
         }
+        if !is_exact {
+            self.payments.forget();
+            (best.bound, best.selection) = self.evaluate(&best.prices, &mut unmet);
+        }
         best
     }
+}
+
+/// The weighted sum of what two lists make together. Four sums run side by side, since each addition must wait for the
+/// one before.
+#[inline]
+fn dot(weights: &[f64], a: &[f64], b: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
+    let [weights, a, b] = [weights, a, b].map(|list| list.as_chunks::<4>());
+    let mut sums = [0.0; 4];
+    for ((weights, a), b) in weights.0.iter().zip(a.0).zip(b.0) {
+        (0..4).for_each(|lane| sums[lane] += weights[lane] * term(a[lane], b[lane]));
+    }
+    weights.1.iter().zip(a.1).zip(b.1).fold(sums.iter().sum(), |sum, ((weight, &a), &b)| sum + weight * term(a, b))
 }

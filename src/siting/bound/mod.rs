@@ -7,6 +7,7 @@ pub mod integer;
 mod knapsack;
 pub mod model;
 mod pairs;
+mod payments;
 pub mod program;
 mod select;
 pub mod set_cover;
