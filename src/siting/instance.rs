@@ -1,5 +1,6 @@
 //! A problem made ready for search: without weightless points and barred sites, and with the kept sites folded in.
 
+use super::lanes;
 use super::objective::Form;
 use super::rules::Rules;
 use super::term::{Key, Kind, MISSING, Term, cost, is_route, key};
@@ -100,9 +101,23 @@ impl Layout {
         }
     }
 
-    /// Adds the arrivals of other sites.
-    pub fn merge(&mut self, other: &Layout) {
-        other.points().enumerate().for_each(|(point, keys)| keys.iter().for_each(|&key| self.offer(point, key)));
+    /// Becomes the layout of the sites of some others together. There must be one at least.
+    pub fn unite<'a>(&mut self, others: impl IntoIterator<Item = &'a Layout>) {
+        let (mut others, mut has_begun) = (others.into_iter(), false);
+        while let Some(other) = others.next() {
+            if self.depth == 1 {
+                let [b, c, d] = [(); 3].map(|_| &others.next().unwrap_or(other).keys[..]);
+                lanes::least(&mut self.keys, has_begun, [&other.keys, b, c, d]);
+            } else if has_begun {
+                other
+                    .points()
+                    .enumerate()
+                    .for_each(|(point, keys)| keys.iter().for_each(|&key| self.offer(point, key)));
+            } else {
+                self.reset_to(other);
+            }
+            has_begun = true;
+        }
     }
 
     pub fn reset_to(&mut self, other: &Layout) {

@@ -13,6 +13,7 @@ mod feasible;
 mod front;
 mod heuristic;
 mod instance;
+mod lanes;
 mod objective;
 mod order;
 mod problem;

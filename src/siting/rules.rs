@@ -38,6 +38,8 @@ pub struct Choice<'a> {
     existing: usize,
     spent: f64,
     changes: usize,
+    /// The sites that every plan has.
+    forced: Vec<usize>,
     /// For each site, how many open ones are too close to it.
     crowded_by: Vec<u32>,
 }
@@ -107,8 +109,16 @@ impl Rules {
 
     pub fn choice(&self, sites: &[usize]) -> Choice<'_> {
         let (is_open, crowded_by) = (vec![false; self.len()], vec![0; self.len()]);
-        let mut choice =
-            Choice { rules: self, sites: Vec::new(), is_open, existing: 0, spent: 0.0, changes: 0, crowded_by };
+        let mut choice = Choice {
+            rules: self,
+            sites: Vec::new(),
+            is_open,
+            existing: 0,
+            spent: 0.0,
+            changes: 0,
+            forced: self.forced(),
+            crowded_by,
+        };
         sites.iter().for_each(|&site| choice.open(site));
         choice
     }
@@ -120,14 +130,7 @@ impl Rules {
     /// Adds sites in the order of preference, as far as the rules let it. None if that makes no plan.
     pub fn complete(&self, start: &[usize], preferred: impl IntoIterator<Item = usize>) -> Option<Vec<usize>> {
         let mut choice = self.choice(start);
-        for site in self.forced().into_iter().chain(preferred) {
-            if choice.sites.len() >= self.most {
-                break;
-            } else if choice.may_add(site) {
-                choice.open(site);
-            }
-        }
-        choice.is_plan().then_some(choice.sites)
+        choice.fill(preferred).then_some(choice.sites)
     }
 
     pub fn start(&self) -> Vec<Fix> {
@@ -172,6 +175,27 @@ impl Choice<'_> {
         self.rules.conflicts[site].iter().for_each(|&other| self.crowded_by[other] -= 1);
     }
 
+    pub fn clear(&mut self) {
+        for site in self.sites.drain(..) {
+            self.is_open[site] = false;
+            self.rules.conflicts[site].iter().for_each(|&other| self.crowded_by[other] = 0);
+        }
+        (self.existing, self.spent, self.changes) = (0, 0.0, 0);
+    }
+
+    /// Adds the forced sites, and then others in the order of preference, and says whether that makes a plan.
+    pub fn fill(&mut self, preferred: impl IntoIterator<Item = usize>) -> bool {
+        let (mut forced, mut preferred) = (0..self.forced.len(), preferred.into_iter());
+        while self.sites.len() < self.rules.most {
+            match forced.next().map(|index| self.forced[index]).or_else(|| preferred.next()) {
+                Some(site) if self.may_add(site) => self.open(site),
+                Some(_) => {}
+                None => break,
+            }
+        }
+        self.is_plan()
+    }
+
     /// Whether there is still room for the existing stations that must stay.
     fn has_room(&self, count: usize, existing: usize) -> bool {
         count + self.rules.least_existing.saturating_sub(existing) <= self.rules.most
@@ -186,7 +210,7 @@ impl Choice<'_> {
 
     pub fn is_plan(&self) -> bool {
         let rules = self.rules;
-        let has_forced = rules.is_forced.iter().zip(&self.is_open).all(|(&forced, &open)| open || !forced);
+        let has_forced = self.forced.iter().all(|&site| self.is_open[site]);
         self.breaks_nothing() && has_forced && self.sites.len() >= rules.least && self.existing >= rules.least_existing
     }
 

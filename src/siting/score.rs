@@ -2,8 +2,9 @@
 
 use super::Share;
 use super::instance::{Instance, Layout};
+use super::lanes::{greatest, weighted_sum};
 use super::objective::Form;
-use super::term::{Key, Kind, MISSING, Term, cost, is_route};
+use super::term::{Key, Kind, MISSING, Term, cost};
 use std::sync::LazyLock;
 
 /// What plans are compared on, in this order. Less is always better.
@@ -118,10 +119,9 @@ impl Instance {
     pub fn loss(&self, form: &Form, layout: &Layout) -> f64 {
         match (form, layout.firsts()) {
             (Form::Sum(term), _) => self.total(term, layout),
-            (Form::Threshold { weighted: false, share: 0.0 }, Some(keys)) => match keys.iter().copied().max() {
-                Some(last) if is_route(last) => cost(last),
-                _ => keys.iter().map(|&key| cost(key).to_bits()).max().map_or(0.0, f64::from_bits),
-            },
+            (Form::Threshold { weighted: false, share: 0.0 }, Some(keys)) => {
+                f64::from_bits(greatest(keys, |key| cost(key).to_bits()))
+            }
             _ => self.loss_of(form, whole(layout)),
         }
     }
@@ -171,17 +171,6 @@ impl Instance {
 
 fn whole(layout: &Layout) -> impl Portions<'_> {
     layout.points().enumerate().map(|(point, keys)| (point, 1.0, keys))
-}
-
-/// Four sums run side by side, since each addition must wait for the one before.
-#[inline]
-fn weighted_sum(keys: &[Key], weights: &[f64], loss: impl Fn(Key) -> f64) -> f64 {
-    let ((keys, last_keys), (weights, last_weights)) = (keys.as_chunks::<4>(), weights.as_chunks::<4>());
-    let mut sums = [0.0; 4];
-    for (keys, weights) in keys.iter().zip(weights) {
-        (0..4).for_each(|lane| sums[lane] += weights[lane] * loss(keys[lane]));
-    }
-    last_keys.iter().zip(last_weights).fold(sums.iter().sum(), |sum, (&key, weight)| sum + weight * loss(key))
 }
 
 /// The least cost with no more than `allowed` weight above it.

@@ -142,8 +142,7 @@ impl<Q: Quarry> Branch<'_, Q> {
             }
             let is_last = choice.sites.len() + 1 == rules.most;
             if let Some(remaining) = self.remaining.get(place).filter(|_| !is_last || place % 16 == 0) {
-                next.reset_to(layout);
-                next.merge(remaining);
+                next.unite([layout, remaining]);
                 if !self.quarry.is_promising(&next) {
                     return;
                 }

@@ -31,7 +31,7 @@ fn is_no_worse(a: Point, b: Point) -> bool {
 impl Member {
     /// The constraints come first, and then Pareto's rule (Mosul, eq. 22).
     pub fn dominates(&self, other: &Member) -> bool {
-        match self.standing.deciding(&other.standing) {
+        match (self.standing != other.standing).then(|| self.standing.deciding(&other.standing)).flatten() {
             Some(rank) => self.standing[rank] < other.standing[rank],
             None => is_no_worse(self.losses, other.losses) && !is_no_worse(other.losses, self.losses),
         }

@@ -7,12 +7,8 @@ use crate::siting::instance::{Instance, Layout};
 use crate::siting::objective::Form;
 use crate::siting::score::{Plan, Rank, Score};
 use crate::siting::search::Clock;
+use crate::siting::term::{Kind, Term};
 use crate::siting::{Objective, capacity};
-use rayon::prelude::*;
-use rustc_hash::FxHashMap;
-
-/// Less work than this is not worth handing to another thread.
-const PARALLEL_WORK: u64 = 200_000;
 
 pub struct Arena<'a> {
     pub instance: &'a Instance,
@@ -49,13 +45,19 @@ impl<'a> Arena<'a> {
         Member { sites, shares, standing: standing(score), losses, rest: (score[Rank::Total], new) }
     }
 
+    /// The member that some sites make where there are no capacities, given their layout.
+    pub fn member_on(&self, sites: Vec<usize>, layout: &Layout) -> Member {
+        let score = self.score(layout);
+        let losses = self.forms.each_ref().map(|form| match form {
+            Form::Sum(Term { kind: Kind::Cost, shares, zone: None }) if shares[..] == [1.0] => score[Rank::Total],
+            _ => self.instance.loss(form, layout),
+        });
+        self.member_of(Plan { sites, score, shares: Vec::new() }, losses)
+    }
+
     pub fn member(&self, sites: &[usize]) -> Member {
         let Some(capacities) = &self.instance.capacities else {
-            let layout = self.instance.layout(sites);
-            return self.member_of(
-                Plan { sites: sites.to_vec(), score: self.score(&layout), shares: Vec::new() },
-                self.losses(&layout),
-            );
+            return self.member_on(sites.to_vec(), &self.instance.layout(sites));
         };
         let plan = self.instance.judge(sites, self.clock);
         let losses = capacity::losses(self.instance, capacities, &plan, &self.forms);
@@ -103,52 +105,5 @@ impl Quarry for Gatherer<'_> {
 
     fn merge(&mut self, other: Self) {
         other.archive.members().iter().for_each(|member| self.archive.offer(member));
-    }
-}
-
-/// Scores a population's plans, each only once, and keeps the best of all that it has seen.
-pub struct Examiner<'a> {
-    pub arena: &'a Arena<'a>,
-    pub archive: Archive,
-    known: FxHashMap<Vec<usize>, Member>,
-}
-
-impl<'a> Examiner<'a> {
-    /// It forgets what it knows beyond this many plans.
-    const MEMORY: usize = 200_000;
-
-    pub fn new(arena: &'a Arena<'a>, archive: Archive) -> Self {
-        Examiner { arena, archive, known: FxHashMap::default() }
-    }
-
-    /// The members that some plans make, without their allocations. None stands for a choice that could not be made into a
-    /// plan, and ranks last, as does a plan that the clock cut off.
-    pub fn examine(&mut self, mut plans: Vec<Option<Vec<usize>>>) -> Vec<Member> {
-        let arena = self.arena;
-        if self.known.len() > Self::MEMORY {
-            self.known.clear();
-        }
-        plans.iter_mut().flatten().for_each(|sites| sites.sort_unstable());
-        let mut fresh: Vec<&Vec<usize>> =
-            plans.iter().flatten().filter(|sites| !self.known.contains_key(*sites)).collect();
-        fresh.sort_unstable();
-        fresh.dedup();
-        let batch = (PARALLEL_WORK / arena.instance.judging_work()) as usize + 1;
-        let in_time = fresh.into_par_iter().with_min_len(batch).filter(|_| batch > 1 || !arena.clock.is_over());
-        for member in in_time.map(|sites| arena.member(sites)).collect::<Vec<_>>() {
-            self.archive.offer(&member);
-            self.known.insert(member.sites.clone(), Member { shares: Vec::new(), ..member });
-        }
-        let worst = || Member {
-            sites: Vec::new(),
-            shares: Vec::new(),
-            standing: standing(Score([f64::MAX; 5])),
-            losses: [0.0; 2],
-            rest: (0.0, 0),
-        };
-        plans
-            .iter()
-            .map(|sites| sites.as_ref().and_then(|sites| self.known.get(sites)).cloned().unwrap_or_else(worst))
-            .collect()
     }
 }

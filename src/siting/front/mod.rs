@@ -6,6 +6,7 @@
 mod archive;
 mod arena;
 mod epsilon;
+mod examiner;
 pub mod indicators;
 mod local;
 mod nsga2;
@@ -23,8 +24,9 @@ use super::score::{Plan, Rank};
 use super::search::{Clock, Search, Work};
 use super::{Algorithm, Objective, Obstacle, Problem, Settings, Share};
 use archive::{Archive, Member};
-use arena::{Arena, Examiner, Gatherer};
+use arena::{Arena, Gatherer};
 use epsilon::Stepper;
+use examiner::Examiner;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use std::sync::atomic::AtomicBool;

@@ -1,7 +1,7 @@
 //! The particle swarms of the Mosul study: MOPSO, and with reinforcement, MORSO.
 
 use super::archive::Member;
-use super::arena::Examiner;
+use super::examiner::Examiner;
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
 
@@ -36,11 +36,11 @@ struct Leaders(Vec<(Vec<usize>, Vec<f64>)>);
 
 impl Leaders {
     /// Decodes a position, and scores its plan. The highest scores win, but for the sites that would break a rule.
-    fn visit(&mut self, position: &[f64], examiner: &mut Examiner) -> Option<Member> {
+    fn visit(&mut self, position: &[f64], examiner: &mut Examiner) -> Member {
         let mut ranked: std::collections::BinaryHeap<_> =
             position.iter().enumerate().map(|(site, score)| (score.abs().to_bits(), std::cmp::Reverse(site))).collect();
         let sites = examiner.arena.instance.rules.complete(&[], std::iter::from_fn(|| Some(ranked.pop()?.1.0)));
-        let member = examiner.examine(vec![sites]).pop()?;
+        let member = examiner.recall(sites);
         let members = examiner.archive.members();
         if members.iter().any(|held| held.sites == member.sites) && self.0.iter().all(|leader| leader.0 != member.sites)
         {
@@ -50,7 +50,7 @@ impl Leaders {
                 (member.sites.clone(), position.to_vec()),
             );
         }
-        Some(member)
+        member
     }
 
     /// The less crowded of two at random.
@@ -79,7 +79,7 @@ impl Swarm {
             (examiner.arena.instance.rules.len(), examiner.arena.clock, Leaders::default());
         let particles = (0..self.particles).map_while(|_| {
             let position: Vec<f64> = (0..sites).map(|_| random.random()).collect();
-            let member = leaders.visit(&position, examiner).filter(|_| !clock.is_over())?;
+            let member = Some(leaders.visit(&position, examiner)).filter(|_| !clock.is_over())?;
             Some(Particle { best: (position.clone(), member), position, velocity: vec![0.0; sites], surpassed: None })
         });
         let mut particles: Vec<Particle> = particles.collect();
@@ -87,9 +87,8 @@ impl Swarm {
             for particle in particles.iter_mut().take_while(|_| !clock.is_over()) {
                 self.advance(particle, leaders.choose(examiner, random), random);
                 watch(&particle.position);
-                if let Some(member) =
-                    leaders.visit(&particle.position, examiner).filter(|member| member.dominates(&particle.best.1))
-                {
+                let member = leaders.visit(&particle.position, examiner);
+                if member.dominates(&particle.best.1) {
                     particle.surpassed =
                         Some(std::mem::replace(&mut particle.best, (particle.position.clone(), member)).0);
                 }
