@@ -8,6 +8,9 @@ from pathlib import Path
 
 from measure import MALTA, STAGES, Run, firesite, heading, malta_store, row
 
+sys.path.append(str(Path(__file__).parents[1] / "tests"))
+from support.cluster import Cluster
+
 
 def show(work: str, done: Run) -> None:
     summary = done.summary
@@ -22,7 +25,12 @@ def malta(folder: Path) -> None:
     show("Malta, PBF to layers and report, `--add 3`", firesite("plan", f"--roads={MALTA}", "--add=3", *outputs))
     store = f"--store={malta_store(folder)}"
     show("another question on its store, `--add 2`", firesite("plan", store, "--add=2"))
+    show("the same, `--add 3`", firesite("plan", store, "--add=3"))
     show("`check --critical` on its store", firesite("check", store, "--critical"))
+    with Cluster() as cluster:
+        store = f"--store={cluster.new_database().url}"
+        firesite("ingest", store, f"--roads={MALTA}")
+        show("another question on a PostGIS store, `--add 2`", firesite("plan", store, "--add=2"))
 
 
 def sample(folder: Path, size: str) -> list[str]:
@@ -34,6 +42,7 @@ def sample(folder: Path, size: str) -> list[str]:
 def region(folder: Path) -> None:
     """The city has a tenth of the region's links, points, candidates and stations."""
     show("a tenth of the region, `--add 1`", firesite("plan", *sample(folder, "city"), "--add=1"))
+    show("a tenth of the region, `--add 10`", firesite("plan", *sample(folder, "city"), "--add=10"))
     show("the region, `--add 10`", firesite("plan", *sample(folder, "region"), "--add=10"))
 
 

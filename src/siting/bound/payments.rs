@@ -72,3 +72,38 @@ fn pay(rows: &[Row], old: &[f64], new: &[f64], values: &mut [f64]) -> usize {
     }
     visited
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::siting::table::Entry;
+    use rand::{Rng, SeedableRng};
+
+    #[test]
+    fn corrected_payments_are_those_of_the_definition() {
+        let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+        // The larger table is added up in parts.
+        for count in [50, 12_000] {
+            let row = |_| {
+                let entry = |site| Entry { loss: random.random_range(0.0..9.0), site, is_route: true };
+                let mut entries: Vec<Entry> = (0..30).map(entry).collect();
+                entries.sort_by(|a, b| a.loss.total_cmp(&b.loss));
+                Row { weight: random.random_range(0.5..2.0), entries, ..Row::default() }
+            };
+            let rows: Vec<Row> = (0..count).map(row).collect();
+            let (mut payments, mut prices) = (Payments::new(&rows, 30), vec![9.0; count]);
+            for share in [1.0, 0.5, 0.1, 0.0, 0.9, 0.3] {
+                for price in &mut prices {
+                    *price = if random.random_bool(share) { random.random_range(0.0..10.0) } else { *price };
+                }
+                payments.move_to(&prices);
+                assert_eq!(payments.are_corrected, share < 0.75);
+                let mut left = payments.values.clone();
+                for (row, price) in rows.iter().zip(&prices) {
+                    row.entries.iter().for_each(|it| left[it.site as usize] += row.weight * (price - it.loss).max(0.0));
+                }
+                assert!(left.iter().all(|left| left.abs() < 1e-8), "{left:?}");
+            }
+        }
+    }
+}

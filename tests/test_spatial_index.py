@@ -1,0 +1,51 @@
+"""A map finds every feature through a GeoPackage's index, which firesite packs itself and GDAL keeps up afterwards."""
+
+from osgeo import ogr
+
+from support.program import firesite
+from support.stores import sql
+
+
+def check(path, table):
+    """SQLite's own check of the tree, and a window on the map beside a look at every feature."""
+    assert sql(path, f"SELECT rtreecheck('rtree_{table}_geom')") == [("ok",)]
+    dataset = ogr.Open(path)
+    layer = dataset.GetLayerByName(table)
+    assert layer.TestCapability(ogr.OLCFastSpatialFilter)
+    shapes = {feature.GetFID(): feature.geometry().Clone() for feature in layer}
+    assert {row[0] for row in sql(path, f"SELECT id FROM rtree_{table}_geom")} == set(shapes)
+    window = shapes[max(shapes)].Centroid().Buffer(0.004)
+    layer.SetSpatialFilter(window)
+    expected = {fid for fid, shape in shapes.items() if shape.Intersects(window)}
+    assert {feature.GetFID() for feature in layer} == expected
+    assert 0 < len(expected) < len(shapes)
+
+
+def test_an_output_is_indexed_and_can_be_edited(town):
+    firesite("plan", config=town / "firesite.toml", add=1, output="plan.gpkg")
+    for table in ("demand", "allocations", "districts"):
+        check("plan.gpkg", table)
+    dataset = ogr.Open("plan.gpkg", update=1)
+    dataset.ExecuteSQL("DELETE FROM demand WHERE fid % 3 = 0")
+    dataset.ExecuteSQL("INSERT INTO demand (id, geom) SELECT station, geom FROM demand WHERE fid < 200")
+    del dataset
+    check("plan.gpkg", "demand")
+
+
+def test_a_store_stays_indexed_as_runs_come_and_go(town):
+    firesite("ingest", config=town / "firesite.toml", store="s.gpkg")
+    check("s.gpkg", "network_roads")
+    for step in (["plan", "--add=1"], ["plan", "--add=2"], ["runs", "delete", 1], ["evaluate"]):
+        firesite(*step, store="s.gpkg")
+        check("s.gpkg", "run_demand")
+        check("s.gpkg", "run_allocations")
+    assert sql("s.gpkg", "SELECT count(*) FROM sqlite_master WHERE name = 'rtree_run_demand_geom_insert'") == [(1,)]
+
+
+def test_a_store_whose_index_was_dropped_still_takes_runs(town):
+    firesite("ingest", config=town / "firesite.toml", store="s.gpkg")
+    dataset = ogr.Open("s.gpkg", update=1)
+    dataset.ReleaseResultSet(dataset.ExecuteSQL("SELECT DisableSpatialIndex('run_demand', 'geom')"))
+    del dataset
+    firesite("evaluate", store="s.gpkg")
+    assert sql("s.gpkg", "SELECT count(*) FROM run_demand") == sql("s.gpkg", "SELECT count(*) FROM network_demand")
