@@ -1,13 +1,12 @@
 //! Connects to PostgreSQL as psql and QGIS would. The postgres crate reads none of libpq's files and variables.
 
 mod settings;
+mod tls;
 
 use crate::error::{Code, Error, Result};
 use crate::secret::redact_echo;
-use native_tls::{Certificate, Identity, TlsConnector};
 use postgres::config::{Host, SslMode};
 use postgres::{Client, Config};
-use postgres_native_tls::MakeTlsConnector;
 use settings::{Settings, each_server, find_password, resolve, user_file};
 use std::path::{Path, PathBuf};
 
@@ -42,7 +41,7 @@ pub fn connect(connection: &str, label: &str) -> Result<Client> {
         for &mode in if is_tcp { over_tcp } else { &[SslMode::Disable] } {
             let attempt = match config.ssl_mode(mode) {
                 config if mode == SslMode::Disable => config.connect(postgres::NoTls),
-                config => config.connect(MakeTlsConnector::new(tls(&settings).map_err(invalid)?)),
+                config => config.connect(tls::tls(&settings).map_err(invalid)?),
             };
             let reason = match attempt {
                 Ok(client) => return Ok(client),
@@ -115,35 +114,6 @@ fn is_private(file: &Path) -> bool {
         .is_ok_and(|about| std::os::unix::fs::PermissionsExt::mode(&about.permissions()) & 0o077 == 0);
     #[cfg(not(unix))]
     file.exists()
-}
-
-fn tls(settings: &Settings) -> std::result::Result<TlsConnector, String> {
-    let mode = settings.get("sslmode").map_or("prefer", String::as_str);
-    let file = |key: &str, name: &str| match settings.get(key).filter(|path| *path != "system") {
-        Some(path) => std::fs::read(path).map(Some).map_err(|error| format!("{key} {path} cannot be read: {error}")),
-        None => {
-            Ok(user_file(&format!(".postgresql/{name}"), name, &environment).and_then(|path| std::fs::read(path).ok()))
-        }
-    };
-    let mut builder = TlsConnector::builder();
-    let roots = file("sslrootcert", "root.crt")?;
-    // As in libpq, a root certificate is checked even where the mode does not ask for that.
-    builder.danger_accept_invalid_certs(roots.is_none() && !mode.starts_with("verify"));
-    builder.danger_accept_invalid_hostnames(mode != "verify-full").disable_built_in_roots(roots.is_some());
-    if roots.is_none() && mode == "verify-ca" {
-        return Err("sslmode=verify-ca needs sslrootcert, or a root.crt".into());
-    }
-    for root in roots
-        .map_or(Ok(Vec::new()), |pem| Certificate::stack_from_pem(&pem))
-        .map_err(|error| format!("sslrootcert: {error}"))?
-    {
-        builder.add_root_certificate(root);
-    }
-    if let Some((certificate, key)) = file("sslcert", "postgresql.crt")?.zip(file("sslkey", "postgresql.key")?) {
-        builder
-            .identity(Identity::from_pkcs8(&certificate, &key).map_err(|error| format!("sslcert or sslkey: {error}"))?);
-    }
-    builder.build().map_err(|error| error.to_string())
 }
 
 #[cfg(test)]
