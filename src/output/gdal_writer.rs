@@ -122,7 +122,9 @@ pub fn draft_layers(target: &Path, layers: &[Layer], styles: Option<Layer>, jour
         let is_virtual = !is_careful && driver.metadata_item("DCAP_VIRTUALIO", "").is_some();
         let written = if is_virtual { through_memory(&path, write) } else { write(&path) };
         if let Some(reason) = written.err().or_else(gdal_log::failure) {
-            return Err(Error::cannot_write(target, reason));
+            let error = Error::cannot_write(target, reason);
+            let other = if is_careful { "" } else { " Some formats cannot hold these layers at all; a .gpkg can." };
+            return Err(Error { remedy: error.remedy + other, ..error });
         } else if driver.short_name() == "GPKG" {
             index(&path, together).map_err(|error| Error::cannot_write(target, error))?;
         }
