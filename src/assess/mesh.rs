@@ -12,6 +12,7 @@ use delaunator::next_halfedge;
 use rayon::prelude::*;
 use rstar::RTree;
 use rstar::primitives::GeomWithData;
+use std::sync::Arc;
 
 /// What a mesh has to cover.
 pub enum Extent<'a> {
@@ -29,8 +30,8 @@ pub struct Vertices {
     pub(super) frame: Frame,
 }
 
-pub struct Mesh<'a> {
-    pub(super) vertices: &'a Vertices,
+pub struct Mesh {
+    pub vertices: Arc<Vertices>,
     /// As the vertices', but that no land is drawn on the hull.
     pub(super) room: Vec<f64>,
     pub(super) triangles: delaunator::Triangulation,
@@ -56,8 +57,8 @@ impl Frame {
     }
 }
 
-impl<'a> Mesh<'a> {
-    pub fn new(vertices: &'a Vertices) -> Self {
+impl Mesh {
+    pub fn new(vertices: Arc<Vertices>) -> Self {
         let points: Vec<_> = vertices.points.iter().map(|&[x, y]| delaunator::Point { x, y }).collect();
         let (triangles, mut room) = (delaunator::triangulate(&points), vertices.room.clone());
         triangles.hull.iter().for_each(|&vertex| room[vertex] = room[vertex].min(-1.0));

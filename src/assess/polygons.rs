@@ -74,14 +74,14 @@ mod tests {
         let position =
             |letter| Position { at: map.place(letter), snap: snapper.snap(map.place(letter), Traveller::Site) };
         let vertices = Vertices::new(&Extent::Roads(&snapper), &[position('B')], None);
-        let mesh = Mesh::new(&vertices);
+        let mesh = Mesh::new(vertices.into());
         let travel = Travel::on_roads(
             &map.network,
             Pricing { per_metre: Some(1.0), per_access_metre: 1.0, time_factor: 1.0, ignore_oneway: false },
             &Default::default(),
         );
         let origins = ['D', 'C'].map(|letter| Origin { position: position(letter), delay: 0.0 });
-        let arrivals = travel.arrivals(&origins, &[0, 1], &vertices.positions, 1);
+        let arrivals = travel.arrivals(&origins, &[0, 1], &mesh.vertices.positions, 1);
 
         let firsts: Vec<_> = (0..arrivals.points()).map(|vertex| arrivals.at(vertex).first().copied()).collect();
         let limits = [500.0, 5000.0];

@@ -4,6 +4,7 @@ pub mod audit;
 mod boundary;
 pub mod calibrate;
 mod cells;
+pub mod features;
 mod grid;
 pub mod logged;
 pub mod need;

@@ -1,7 +1,9 @@
 //! Chooses a limited number of points, spread evenly over the map.
 
 use super::Cell;
+use crate::box_tree::BoxTree;
 use crate::ground::{LonLat, Plane};
+use rayon::prelude::*;
 use rstar::primitives::GeomWithData;
 use rustc_hash::FxHashSet;
 
@@ -30,16 +32,10 @@ pub fn thin(points: &[Spread], most: usize) -> Vec<usize> {
         return (0..points.len()).collect();
     }
     // A fixed series of sizes, so that a small change in the roads seldom changes the choice.
-    let sizes = (0..400).map(|step| 10.0 * 1.04_f64.powi(step));
-    let mut kept = Vec::new();
-    let mut finer = by_merit.clone();
-    for size in sizes {
-        kept = one_per_cell(size, most as u32 / 2);
-        if kept.len() <= most {
-            break;
-        }
-        finer = std::mem::take(&mut kept);
-    }
+    let on_grid = |step: i32| one_per_cell(10.0 * 1.04_f64.powi(step), most as u32 / 2);
+    let step = (0..400).into_par_iter().by_uniform_blocks(8).find_first(|&step| on_grid(step).len() <= most);
+    let mut kept = step.map_or(Vec::new(), on_grid);
+    let finer = if step == Some(0) { by_merit.clone() } else { on_grid(step.unwrap_or(400) - 1) };
     // The last grid that gave too many makes up the number.
     let taken: FxHashSet<usize> = kept.iter().copied().collect();
     kept.extend(finer.into_iter().filter(|index| !taken.contains(index)).take(most - taken.len()));
@@ -50,8 +46,8 @@ pub fn thin(points: &[Spread], most: usize) -> Vec<usize> {
 /// A test of whether a position is within some metres of any of these points.
 pub fn nearness(points: &[LonLat], metres: f64) -> impl Fn(LonLat) -> bool + use<> {
     let plane = Plane::around(points.iter().copied());
-    let tree = rstar::RTree::bulk_load(points.iter().map(|&at| plane.project(at)).collect());
-    move |at| tree.locate_within_distance(plane.project(at), metres * metres).next().is_some()
+    let tree = BoxTree::new(points.iter().map(|&at| plane.project(at)).collect());
+    move |at| tree.nearest(plane.project(at), metres * metres, |_| true, |_| ()).is_some()
 }
 
 /// A search for the nearest of these points to a position.

@@ -7,6 +7,7 @@ use super::oneway::Scheme;
 use super::source::Source;
 use super::travel_time::{TimeUnit, Timed, check_unit, read_time};
 use super::vector::{Vector, parts, warn_skipped};
+use crate::choice::choice;
 use crate::error::{Caution, Code, Error, Result};
 use crate::ground::{LonLat, length};
 use crate::model::{Level, Road};
@@ -20,14 +21,7 @@ const NAME_FIELDS: &[&str] = &["name", "street", "street_name", "fullname", "ful
 const CLASS_FIELDS: &[&str] = &["highway", "fclass", "class"];
 const NO_STOPPING: &[&str] = &["motorway", "motorway_link", "freeway", "interstate", "tunnel"];
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, strum::EnumString, strum::VariantNames)]
-#[serde(rename_all = "lowercase")]
-#[strum(serialize_all = "lowercase")]
-pub enum SpeedUnit {
-    #[default]
-    Kmh,
-    Mph,
-}
+choice!(SpeedUnit { Kmh, Mph });
 
 /// How to read a layer of centre lines.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

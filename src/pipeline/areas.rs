@@ -1,16 +1,20 @@
 //! The coverage bands and the districts of a run.
 
-use super::costs::Mapped;
+use super::costs::{Mapped, Source};
 use super::scene::Scene;
 use crate::assess::{self, Extent, Mesh, Service, Vertices};
 use crate::layer::Layer;
 use crate::matrix::Arrival;
+use crate::model::Polygon;
 use crate::output::layers;
 use crate::progress::Journal;
 use rayon::prelude::*;
+use std::sync::Arc;
 
 /// The open sites, and whom they serve.
 type Scenario<'a> = (&'a [usize], &'a Service);
+/// A scenario's name, a limit, and the land within it.
+type Band = (&'static str, f64, Vec<Polygon>);
 
 /// The vertices of a mesh on the land that some open sites may serve.
 pub fn vertices(scene: &Scene, map: &Mapped, open: impl Iterator<Item = usize>) -> Vertices {
@@ -24,36 +28,60 @@ pub fn vertices(scene: &Scene, map: &Mapped, open: impl Iterator<Item = usize>) 
     Vertices::new(&extent, &map.demand, scene.study.boundary.as_ref())
 }
 
-/// From today's stations, if there are any, and the plan's.
-pub fn areas(scene: &Scene, map: &Mapped, scenarios: [Option<Scenario>; 2], journal: &Journal) -> [Layer; 2] {
-    let vertices = vertices(scene, map, scenarios.iter().flatten().flat_map(|scenario| scenario.0).copied());
-    journal.advance(0.5);
-    let firsts = |scenario: Option<Scenario>| scenario.map(|scenario| first_due(scene, map, &vertices, scenario));
-    let (mesh, (before, after)) = rayon::join(
-        || Mesh::new(&vertices),
-        || rayon::join(|| firsts(scenarios[0]), || firsts(scenarios[1]).unwrap_or_default()),
-    );
+/// What is drawn whatever the plan.
+pub struct Backdrop {
+    mesh: Mesh,
+    baseline: Vec<Band>,
+}
 
-    // The widest band comes first, so that a plain drawing shows them all.
+impl Backdrop {
+    fn new(scene: &Scene, map: &Mapped, vertices: &Arc<Vertices>, before: Option<Scenario>) -> Backdrop {
+        let (mesh, firsts) = rayon::join(
+            || Mesh::new(vertices.clone()),
+            || before.map(|scenario| first_due(scene, map, vertices, scenario)),
+        );
+        Backdrop { baseline: firsts.map_or(Vec::new(), |firsts| bands(scene, &mesh, "baseline", &firsts)), mesh }
+    }
+
+    /// With today's stations. None off the roads, where the land that is drawn depends on the plan.
+    pub fn of_today(scene: &Scene) -> Option<Backdrop> {
+        let Source::Mapped(map) = &scene.costs.source else { return None };
+        let today: Vec<usize> = (0..scene.study.existing()).collect();
+        let vertices = map.snapper.map(|_| Arc::new(vertices(scene, map, std::iter::empty())))?;
+        Some(Backdrop::new(scene, map, &vertices, scene.baseline().map(|service| (&today[..], service))))
+    }
+
+    /// The coverage and the districts, with a plan's.
+    pub fn with(&self, scene: &Scene, map: &Mapped, plan: Scenario) -> [Layer; 2] {
+        self.finish(scene, &first_due(scene, map, &self.mesh.vertices, plan))
+    }
+
+    fn finish(&self, scene: &Scene, firsts: &[Option<Arrival>]) -> [Layer; 2] {
+        let in_time = |vertex: usize| firsts[vertex].filter(|first| first.cost <= scene.costs.cutoff);
+        let (planned, districts) = rayon::join(
+            || bands(scene, &self.mesh, "plan", firsts),
+            || assess::districts(&self.mesh, |vertex| in_time(vertex).map(|first| first.site)),
+        );
+        let bands = self.baseline.iter().cloned().chain(planned).collect();
+        [layers::coverage(bands), layers::districts(&scene.study.sites(), districts)]
+    }
+}
+
+/// From the stations before a plan, if there are any, and the plan's.
+pub fn areas(scene: &Scene, map: &Mapped, before: Option<Scenario>, plan: Scenario, journal: &Journal) -> [Layer; 2] {
+    let vertices = Arc::new(vertices(scene, map, before.iter().chain([&plan]).flat_map(|it| it.0).copied()));
+    journal.advance(0.5);
+    let (backdrop, firsts) =
+        rayon::join(|| Backdrop::new(scene, map, &vertices, before), || first_due(scene, map, &vertices, plan));
+    backdrop.finish(scene, &firsts)
+}
+
+/// The widest comes first, so that a plain drawing shows them all.
+fn bands(scene: &Scene, mesh: &Mesh, scenario: &'static str, firsts: &[Option<Arrival>]) -> Vec<Band> {
     let mut limits = scene.bands.clone();
     limits.sort_by(|a, b| b.total_cmp(a));
-    let named = before.iter().map(|firsts| ("baseline", firsts)).chain([("plan", &after)]);
-    let bands: Vec<_> = named.flat_map(|scenario| limits.iter().map(move |&limit| (scenario, limit))).collect();
-    let cutoff = scene.costs.cutoff;
-    let (bands, districts) = rayon::join(
-        || {
-            bands
-                .into_par_iter()
-                .map(|((name, firsts), limit)| (name, limit, assess::band(&mesh, firsts, limit.min(cutoff), &limits)))
-                .collect()
-        },
-        || {
-            assess::districts(&mesh, |vertex| {
-                after[vertex].filter(|first| first.cost <= cutoff).map(|first| first.site)
-            })
-        },
-    );
-    [layers::coverage(bands), layers::districts(&scene.study.sites(), districts)]
+    let band = |&limit: &f64| (scenario, limit, assess::band(mesh, firsts, limit.min(scene.costs.cutoff), &limits));
+    limits.par_iter().map(band).collect()
 }
 
 /// The first due at each vertex. Where the nearest station may be full, land fares as the demand nearest to it does.

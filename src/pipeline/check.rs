@@ -33,11 +33,11 @@ pub struct CheckOptions {
 pub fn check(options: &CheckOptions, store: &StoreOptions, journal: &Journal) -> Result<Outcome> {
     let outputs = Outputs { output: options.output.clone(), report: None };
     let schemas = [&layers::CHECK_LAYERS[..], &[&roads::CRITICAL_LINKS, &roads::CRITICAL_STATIONS]].concat();
-    check_outputs(&outputs, &schemas, options.analysis.files(), store)?;
+    let mut store = store.open()?;
+    check_outputs(&outputs, &schemas, options.analysis.files(), store.as_mut())?;
     if options.analysis.costs.matrix.is_some() {
         return Err(Error::argument("`check` is of roads, and a --matrix has none", "Leave it out."));
     }
-    let mut store = store.open()?;
     let loaded = load(&options.analysis.inputs, store.as_mut(), journal)?;
     let (snapper, study) = try_out(&loaded, journal)?;
     let network = snapper.network;

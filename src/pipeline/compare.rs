@@ -196,8 +196,9 @@ pub fn compare(options: &CompareOptions, store: &StoreOptions, journal: &Journal
     let reference = PlanOptions { method: options.plan.method.reference(), ..options.plan.clone() };
     reference.check_flags()?;
     options.contenders()?;
-    check_job(&reference, store)?;
-    with_scene(&reference.analysis, Others::Candidates, store.open()?, journal, |scene, backstage| {
+    let mut store = store.open()?;
+    check_job(&reference, store.as_mut())?;
+    with_scene(&reference.analysis, Others::Candidates, store, journal, |scene, backstage| {
         scene.analysis.standard.check(&scene, journal)?;
         let posed = Posed::new(&reference, &scene, journal)?;
         let matrix = route(&[&posed], journal)?;

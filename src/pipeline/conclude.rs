@@ -94,9 +94,10 @@ fn draw(scene: &Scene, layout: &Layout, plan: &Plan, journal: &Journal) -> Vec<L
     let (points, sites, service) = (&scene.study.demand.rows, scene.study.sites(), &layout.service);
     let (today, baseline): (Vec<usize>, _) = ((0..scene.study.existing()).collect(), scene.baseline());
     let [coverage, districts] = match &scene.costs.source {
-        Source::Mapped(map) => {
-            areas(scene, map, [baseline.map(|service| (&today[..], service)), Some((&layout.open, service))], journal)
-        }
+        Source::Mapped(map) => match &layout.backdrop {
+            Some(backdrop) => backdrop.with(scene, map, (&layout.open, service)),
+            None => areas(scene, map, baseline.map(|service| (&today[..], service)), (&layout.open, service), journal),
+        },
         Source::Given { .. } => [&layers::COVERAGE, &layers::DISTRICTS].map(|schema| Layer::new(schema, [])),
     };
     let demand = layers::demand(points, &sites, service, baseline);

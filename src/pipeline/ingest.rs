@@ -62,8 +62,8 @@ pub fn ingest(inputs: &Inputs, output: Option<PathBuf>, store: &StoreOptions, jo
         return Err(Error::argument("there is nothing to ingest", "Give --roads, or another input."));
     }
     let outputs = Outputs { output, report: None };
-    check_outputs(&outputs, &[&roads::CHANGES], inputs.sources().filter_map(|source| source.path()), store)?;
     let mut store = store.require()?;
+    check_outputs(&outputs, &[&roads::CHANGES], inputs.sources().filter_map(|source| source.path()), Some(&mut store))?;
     let loaded = load(inputs, Some(&mut store), journal)?;
     let log = loaded.dataset.incidents.as_ref().filter(|_| inputs.incidents.is_some());
     log.inspect(|log| warn_of_log(log, journal));

@@ -229,6 +229,7 @@ fn read_network(source: &Source, named: &Inputs, dataset: &mut Dataset, journal:
     };
     journal.enter(Stage::Network);
     let network = Network { restrictions, ..Network::build(&roads, joining(&named.road_options)) };
+    crate::memory::release(roads);
     if network.links.is_empty() {
         let cause = format!("{} has no road longer than the --tolerance", source.label("--roads"));
         return Err(Error::new(Code::EmptyInput, cause, "Check the layer's CRS, and the tolerance."));

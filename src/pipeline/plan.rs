@@ -1,6 +1,7 @@
 //! `plan`: chooses sites.
 
 use super::Outcome;
+use super::areas::Backdrop;
 use super::constraints::Constraints;
 use super::fewest::fewest;
 use super::front::{self, Preference};
@@ -79,7 +80,11 @@ pub(super) fn route_and_answer(posed: Posed, journal: &Journal) -> Result<Layout
         return Ok(layout);
     }
     let matrix = posed.whole_matrix(&backstop, pairs, journal)?;
-    answer(&posed.on(&matrix)?, journal)
+    let posed = posed.on(&matrix)?;
+    // A search seldom keeps every thread busy.
+    let (layout, backdrop) =
+        rayon::join(|| answer(&posed, journal), || posed.scene.is_drawn.then(|| Backdrop::of_today(posed.scene)));
+    Ok(Layout { backdrop: backdrop.flatten(), ..layout? })
 }
 
 fn warn_unless_proven(layout: &Layout, serves_most: bool, journal: &Journal) {

@@ -2,7 +2,7 @@
 
 use super::Outcome;
 use super::load::Loaded;
-use super::options::{Outputs, StoreOptions};
+use super::options::Outputs;
 use super::recipe::latest_inputs;
 use crate::error::{Error, Result};
 use crate::interrupt;
@@ -11,7 +11,7 @@ use crate::network::Network;
 use crate::output::record::{Head, Record};
 use crate::output::{Draft, Guard, check_destination, draft_layers, roads};
 use crate::progress::{Journal, Stage};
-use crate::store::{Address, Store, Transaction};
+use crate::store::{Store, Transaction};
 use std::path::{Path, PathBuf};
 
 /// Checks the files to be written against those that are `read` and those that the store was made from, before any work is done.
@@ -19,17 +19,15 @@ pub fn check_outputs<'a>(
     outputs: &Outputs,
     schemas: &[&Schema],
     read: impl Iterator<Item = &'a Path>,
-    store: &StoreOptions,
+    store: Option<&mut Store>,
 ) -> Result<()> {
     let mut guard = Guard::default();
     read.for_each(|path| guard.protect(path));
-    if let Some(Address::GeoPackage(path)) = &store.address {
-        guard.protect(path);
-    }
-    // A fault of the store is reported when the job itself opens it.
+    store.iter().filter_map(|store| store.file.as_ref()).for_each(|path| guard.protect(path));
+    // A fault of the store is reported when the job itself reads it.
     if !outputs.is_empty()
-        && let Ok(Some(mut store)) = store.open()
-        && let Ok(recorded) = latest_inputs(&mut store)
+        && let Some(store) = store
+        && let Ok(recorded) = latest_inputs(store)
     {
         recorded
             .sources()

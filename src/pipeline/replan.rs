@@ -137,7 +137,7 @@ pub fn replan(
     let mut then = options_of(&run)?;
     let old = load::version(&mut store, run.head.network_version.unwrap_or_default())?;
     let options = given.today(&then, &old, &mut store, journal)?;
-    check_job(&options, store_options)?;
+    check_job(&options, Some(&mut store))?;
 
     if let Some((mut view, id)) =
         store.read()?.zip(run.head.run_id).filter(|_| then.analysis.costs.what_if.closures.is_some())
@@ -268,7 +268,7 @@ fn what_is_left(options: &PlanOptions, built: &[String], scene: &Scene, journal:
 fn coverage(states: [State; 2], journal: &Journal) -> Layer {
     let bands = states.into_iter().zip(["before", "kept"]).flat_map(|(State { scene, layout }, name)| {
         let Source::Mapped(map) = &scene.costs.source else { return Vec::new() };
-        let [mut bands, _] = areas(scene, map, [None, Some((&layout.open, &layout.service))], journal);
+        let [mut bands, _] = areas(scene, map, None, (&layout.open, &layout.service), journal);
         bands.features.iter_mut().for_each(|band| band.values[0] = name.into());
         bands.features
     });

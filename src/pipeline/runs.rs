@@ -11,7 +11,7 @@ use crate::output::record::{FORMAT, Record};
 use crate::output::summary::Summary;
 use crate::output::text::columns;
 use crate::progress::Journal;
-use crate::store::{StoredRun, Transaction};
+use crate::store::{Store, StoredRun, Transaction};
 use crate::text::count;
 use serde::de::DeserializeOwned;
 use serde_json::json;
@@ -31,8 +31,7 @@ fn record_of(run: &StoredRun) -> Result<Box<dyn Record>> {
 }
 
 /// Looks into a store that must hold something.
-fn view<T>(store: &StoreOptions, look: impl FnOnce(&mut Transaction) -> Result<T>) -> Result<T> {
-    let mut store = store.require()?;
+fn view<T>(store: &mut Store, look: impl FnOnce(&mut Transaction) -> Result<T>) -> Result<T> {
     let empty = store.is_empty_error();
     look(&mut store.read()?.ok_or(empty)?)
 }
@@ -40,7 +39,7 @@ fn view<T>(store: &StoreOptions, look: impl FnOnce(&mut Transaction) -> Result<T
 pub fn list(store: &StoreOptions) -> Result<Outcome> {
     let mut rows = vec![["Run", "Made", "Network", "Objective", "Status", "Result"].map(String::from).to_vec()];
     let mut listed = Vec::new();
-    for run in view(store, |view| view.runs())? {
+    for run in view(&mut store.require()?, |view| view.runs())? {
         let record = record_of(&run)?;
         let (json, version) = (record.as_json()?, record.head().network_version);
         // A fleet's `objective` is its value.
@@ -68,7 +67,7 @@ pub fn list(store: &StoreOptions) -> Result<Outcome> {
 
 /// A run as it was first shown, with its warnings. With no id, the latest.
 pub fn show(store: &StoreOptions, id: Option<i64>) -> Result<Outcome> {
-    let record = record_of(&view(store, |view| view.run(id))?)?;
+    let record = record_of(&view(&mut store.require()?, |view| view.run(id))?)?;
     let mut outcome = outcome_of(&*record)?;
     outcome.text.extend(record.head().warnings.iter().map(|warning| format!("Warning: {}\n", warning.message)));
     Ok(outcome)
@@ -82,7 +81,8 @@ pub fn export(
     outputs: &Outputs,
     journal: &Journal,
 ) -> Result<Outcome> {
-    let (run, mut record, mut layers, network) = view(store, |view| {
+    let mut store = store.require()?;
+    let (run, mut record, mut layers, network) = view(&mut store, |view| {
         let run = view.run(id)?;
         let record = record_of(&run)?;
         let layers =
@@ -95,12 +95,12 @@ pub fn export(
     let sources = record.head().settings.values().filter_map(|value| value.as_str()?.parse().ok());
     let sources: Vec<super::Source> = sources.collect();
     let read = sources.iter().filter_map(|source| source.path()).filter(|path| path.exists());
-    check_outputs(outputs, &record.schemas(), read, store)?;
+    check_outputs(outputs, &record.schemas(), read, Some(&mut store))?;
     if let Some(pick) = pick {
         let summary: Summary = parse(&run)
             .map_err(|_| Error::argument(format!("run {} has no front to --pick from", run.id), "Leave it out."))?;
         let picked;
-        (picked, layers) = super::recall::with_pick(&summary, pick, layers, &mut store.require()?, journal)?;
+        (picked, layers) = super::recall::with_pick(&summary, pick, layers, &mut store, journal)?;
         record = Box::new(picked);
     }
     let files = publish(draft_run(&*record, &layers, network.as_ref(), outputs, journal)?, None, |_| Ok(()))?;
@@ -114,9 +114,10 @@ fn delete_one(transaction: &mut Transaction, id: i64) -> Result<()> {
 
 /// Deletes the versions that no run needs, but for the latest few.
 pub fn prune(store: &StoreOptions, keep: usize, keep_replans: Option<usize>) -> Result<Outcome> {
-    view(store, |_| Ok(()))?;
+    let mut store = store.require()?;
+    view(&mut store, |_| Ok(()))?;
     let (mut runs, mut versions) = (Vec::new(), Vec::new());
-    publish(Vec::new(), Some(&mut store.require()?), |transaction| {
+    publish(Vec::new(), Some(&mut store), |transaction| {
         let replans = transaction.runs()?.into_iter().rev().filter(|run| run.command == "replan");
         runs = replans.skip(keep_replans.unwrap_or(usize::MAX)).map(|run| run.id).collect();
         runs.iter().try_for_each(|&id| delete_one(transaction, id))?;
@@ -127,10 +128,9 @@ pub fn prune(store: &StoreOptions, keep: usize, keep_replans: Option<usize>) -> 
 }
 
 pub fn delete(store: &StoreOptions, ids: &[i64]) -> Result<Outcome> {
-    view(store, |_| Ok(()))?;
-    publish(Vec::new(), Some(&mut store.require()?), |transaction| {
-        ids.iter().try_for_each(|&id| delete_one(transaction, id))
-    })?;
+    let mut store = store.require()?;
+    view(&mut store, |_| Ok(()))?;
+    publish(Vec::new(), Some(&mut store), |transaction| ids.iter().try_for_each(|&id| delete_one(transaction, id)))?;
     let text = ids.iter().map(|id| format!("Deleted run {id}.\n")).collect();
     Ok(Outcome { text, json: json!({ "format": FORMAT, "deleted": ids }) })
 }

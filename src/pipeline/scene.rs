@@ -1,5 +1,6 @@
 //! Everything that `plan` and `evaluate` do before and after they have a layout.
 
+use super::areas::Backdrop;
 use super::costs::{Costs, Source};
 use super::given::Others;
 use super::options::{AllocationName, Analysis, StoreOptions};
@@ -16,6 +17,7 @@ use crate::output::layers::RANKS;
 use crate::output::summary::{FloorResult, Plan, Summary};
 use crate::progress::Journal;
 use crate::siting::{self, Allocation, Objective, Problem, Role, Share, Site};
+use crate::store::Store;
 use std::path::Path;
 use std::sync::OnceLock;
 
@@ -31,6 +33,8 @@ pub struct Scene<'a> {
     pub weights: Vec<f64>,
     pub loads: Vec<f64>,
     pub capacities: Option<Vec<f64>>,
+    /// Whether the one layout that is sought on it will be drawn.
+    pub is_drawn: bool,
     pub(super) baseline: OnceLock<Option<Service>>,
 }
 
@@ -48,6 +52,8 @@ pub struct Layout {
     pub spent: Option<f64>,
     pub mutual_aid: Vec<usize>,
     pub setting: Setting,
+    /// Drawn beside the search, where there was one.
+    pub backdrop: Option<Backdrop>,
 }
 
 /// The other plans among which a layout was chosen.
@@ -71,6 +77,7 @@ impl Layout {
             spent: None,
             mutual_aid: Vec::new(),
             setting: Setting::default(),
+            backdrop: None,
         }
     }
 }
@@ -86,18 +93,20 @@ pub trait Job: serde::Serialize {
 }
 
 /// Refuses, before any work is done, flags that would be ignored and outputs that cannot be written.
-pub fn check_job(job: &impl Job, store: &StoreOptions) -> Result<()> {
+pub fn check_job(job: &impl Job, store: Option<&mut Store>) -> Result<()> {
     let analysis = job.analysis();
     goal::check_flags(&analysis.goal)?;
     check_outputs(&analysis.outputs, &Summary::possible_schemas(), analysis.files().chain(job.further_files()), store)
 }
 
 pub fn run<J: Job>(job: &J, store: &StoreOptions, journal: &Journal) -> Result<Outcome> {
-    check_job(job, store)?;
-    with_scene(job.analysis(), job.others(), store.open()?, journal, |scene, backstage| {
+    let mut store = store.open()?;
+    check_job(job, store.as_mut())?;
+    with_scene(job.analysis(), job.others(), store, journal, |scene, backstage| {
+        let scene = Scene { is_drawn: backstage.wants_layers(), ..scene };
         scene.analysis.standard.check(&scene, journal)?;
         let layout = job.lay_out(&scene, journal)?;
-        let (mut summary, layers) = conclude::conclude(J::COMMAND, &scene, layout, backstage.wants_layers(), journal)?;
+        let (mut summary, layers) = conclude::conclude(J::COMMAND, &scene, layout, scene.is_drawn, journal)?;
         let outcome = backstage.publish(&mut summary, &layers, job, journal);
         crate::memory::release(layers);
         outcome

@@ -239,6 +239,7 @@ impl<'a> Scene<'a> {
             weights,
             loads,
             capacities,
+            is_drawn: false,
             baseline: Default::default(),
         })
     }

@@ -44,8 +44,9 @@ pub fn sweep(
     let fastest = variants.iter().map(|variant| &variant.1).max_by(|a, b| speed(a).total_cmp(&speed(b)));
     let no_values = || Error::internal("a sweep has no values");
     let fastest = fastest.ok_or_else(no_values)?;
-    check_job(fastest, store)?;
-    with_scene(&fastest.analysis, Others::Candidates, store.open()?, journal, |main, backstage| {
+    let mut store = store.open()?;
+    check_job(fastest, store.as_mut())?;
+    with_scene(&fastest.analysis, Others::Candidates, store, journal, |main, backstage| {
         main.analysis.standard.check(&main, journal)?;
         let speeds = variants.iter().filter(|_| flag == "speed").map(|(_, options)| {
             let mut analysis = main.analysis.clone();

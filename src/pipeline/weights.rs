@@ -5,8 +5,9 @@ use super::load::warn_of_log;
 use super::options::{Factor, Inputs, Weighting};
 use super::stations::loads;
 use super::study::{Cells, Study};
+use crate::demand::features::{NEAR_INCIDENT, features_at};
 use crate::demand::weights::blend;
-use crate::demand::{Cell, Grid, Region, Tally, area, cover, default_size, nearest};
+use crate::demand::{Cell, Grid, Region, Tally, area, cover, default_size};
 use crate::error::{Caution, Code, Error, Result};
 use crate::ground::{LonLat, centre};
 use crate::input::Fields;
@@ -14,15 +15,12 @@ use crate::model::{Origin, Place, Places, Polygon};
 use crate::progress::Journal;
 use crate::store::Dataset;
 use crate::text::{count, grouped};
-use rayon::prelude::*;
 
 /// A raster with no more pixels than this is used as it is.
 const MOST_PIXELS: usize = 10_000;
 /// Nothing is cut into more cells than this.
 pub const MOST_CELLS: f64 = 1e6;
 const DEFAULT_FLOOR: f64 = 0.001;
-/// An incident in no polygon counts at the nearest demand point within this many metres.
-pub const NEAR_INCIDENT: f64 = 2000.0;
 
 /// Where a factor of the blend comes from.
 #[derive(Clone, Copy, PartialEq)]
@@ -42,17 +40,6 @@ pub fn boundary_cells(dataset: &Dataset, boundary: Option<&Region>, grid: &Grid)
     let mut cells = cover(grid, &polygons);
     cells.retain(|&cell| boundary.is_some_and(|boundary| boundary.contains(grid.centre(cell))));
     Ok(cells)
-}
-
-/// For each point, the feature whose polygon holds it, or else the nearest within some metres.
-pub fn features_at(features: &Places, points: &[LonLat], reach: f64) -> Vec<Option<usize>> {
-    let outlined = features.rows.iter().enumerate().filter_map(|(row, place)| Some((row, place.outline.as_ref()?)));
-    let (owners, polygons): (Vec<usize>, Vec<&Polygon>) =
-        outlined.flat_map(|(row, outline)| outline.iter().map(move |polygon| (row, polygon))).unzip();
-    let (region, positions) = (Region::new(polygons.into_iter()), features.positions());
-    let nearest = nearest(&positions);
-    let near = |at: LonLat| nearest(at).filter(|&row| positions[row].distance(at) <= reach);
-    points.par_iter().map(|&at| region.polygon_at(at).map(|polygon| owners[polygon]).or_else(|| near(at))).collect()
 }
 
 fn keep<T>(list: &mut Vec<T>, wanted: &[bool]) {

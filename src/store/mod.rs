@@ -53,6 +53,8 @@ pub struct Store {
     /// The latest version when this command first looked, on which any that it adds is built.
     base: Option<i64>,
     label: String,
+    /// None for a database on a server.
+    pub file: Option<std::path::PathBuf>,
 }
 
 /// An open transaction. Dropped without a commit, it rolls back.
@@ -70,7 +72,8 @@ impl Store {
             Address::GeoPackage(path) => Box::new(geopackage::GeoPackage::open(path)?),
             Address::Postgres(connection) => Box::new(postgis::Postgis::connect(connection.expose(), schema, &label)?),
         };
-        Ok(Store { backend, base: None, label })
+        let file = if let Address::GeoPackage(path) = address { Some(path.clone()) } else { None };
+        Ok(Store { backend, base: None, label, file })
     }
 
     fn begin(&mut self, writing: bool) -> Result<(Transaction<'_>, usize)> {

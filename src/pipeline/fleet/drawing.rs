@@ -47,13 +47,13 @@ fn responses(scene: &Scene, question: &Question, deployments: &[Deployment]) -> 
 
 fn coverage(scene: &Scene, map: &Mapped, question: &Question, deployments: &[Deployment]) -> Vec<Feature> {
     let (problem, vertices) = (&question.problem, areas::vertices(scene, map, question.open.iter().copied()));
-    let mesh = assess::Mesh::new(&vertices);
+    let mesh = assess::Mesh::new(vertices.into());
     let mut limits = scene.bands.clone();
     limits.sort_by(|a, b| b.total_cmp(a));
     let bands = shifts_and_types(question).into_par_iter().flat_map_iter(|(shift, kind)| {
         let holders = question.open.iter().zip(&deployments[shift][kind]).filter(|(_, count)| **count > 0);
         let holders: Vec<usize> = holders.map(|(&site, _)| site).collect();
-        let arrivals = map.travel.arrivals(&map.origins, &holders, &vertices.positions, 1);
+        let arrivals = map.travel.arrivals(&map.origins, &holders, &mesh.vertices.positions, 1);
         let firsts: Vec<_> = (0..arrivals.points()).map(|vertex| arrivals.at(vertex).first().copied()).collect();
         let drawn = limits.iter().map(|&limit| (limit, assess::band(&mesh, &firsts, limit, &limits)));
         let rows = drawn.filter(|band| !band.1.is_empty()).map(|(limit, polygons)| {

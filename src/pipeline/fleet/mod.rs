@@ -30,7 +30,8 @@ use std::time::Duration;
 
 pub fn fleet(options: &FleetOptions, store: &StoreOptions, journal: &Journal) -> Result<Outcome> {
     let objectives = options.objectives()?;
-    check_outputs(&options.analysis.outputs, &LAYERS, options.files(), store)?;
+    let mut opened = store.open()?;
+    check_outputs(&options.analysis.outputs, &LAYERS, options.files(), opened.as_mut())?;
     let file = read_fleet(&options.fleet, journal)?;
     let planned = options.plan.map(|run| sites::of_plan(run, store)).transpose()?;
     // Here it counts vehicles, so a store must not remember it as the load that a station can bear.
@@ -38,7 +39,7 @@ pub fn fleet(options: &FleetOptions, store: &StoreOptions, journal: &Journal) ->
     let analysis = Analysis { inputs, ..options.analysis.clone() };
     let others =
         if planned.is_some() && analysis.costs.matrix.is_some() { Others::Candidates } else { Others::Only(None) };
-    with_scene(&analysis, others, store.open()?, journal, |mut scene, mut backstage| {
+    with_scene(&analysis, others, opened, journal, |mut scene, mut backstage| {
         let open = sites::open(planned.as_deref(), &mut scene, backstage.loaded, journal)?;
         let assessor = scene.analysis.standard.assessor(&scene, journal)?;
         let log = tally::log(&file, scene.analysis, &mut backstage, journal)?;

@@ -1,5 +1,6 @@
 //! Has the need counted from a log, and says what that assumed or left out.
 
+use crate::demand::features::{NEAR_INCIDENT, features_at};
 use crate::demand::need::{Kinds, count_need, even_starts, names_like, uses};
 use crate::error::{Caution, Code, Error, Result};
 use crate::ground::LonLat;
@@ -11,7 +12,6 @@ use crate::pipeline::load::{stored_log, warn_of_log};
 use crate::pipeline::options::Analysis;
 use crate::pipeline::stage::Backstage;
 use crate::pipeline::study::Study;
-use crate::pipeline::weights::{NEAR_INCIDENT, features_at};
 use crate::progress::Journal;
 use crate::text::{count, some_of};
 use crate::units::Unit;

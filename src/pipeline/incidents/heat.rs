@@ -1,5 +1,6 @@
 //! The incidents in cells, and how they go with the population.
 
+use crate::demand::features::{NEAR_INCIDENT, features_at};
 use crate::demand::responses::Record;
 use crate::demand::{Cell, Grid, Tally, size_for};
 use crate::ground::{LonLat, centre};
@@ -9,7 +10,6 @@ use crate::output::incidents::layers::Spot;
 use crate::output::incidents::{Correlation, HeatMap, Over};
 use crate::pipeline::options::Inputs;
 use crate::pipeline::study::Study;
-use crate::pipeline::weights::{NEAR_INCIDENT, features_at};
 use std::collections::BTreeMap;
 
 /// With no size given, cells hold this many incidents on average, within these numbers of cells.

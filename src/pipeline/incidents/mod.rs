@@ -66,8 +66,8 @@ fn seconds(time: Option<Limit>) -> Option<f64> {
 
 pub fn incidents(options: &IncidentOptions, store: &StoreOptions, journal: &Journal) -> Result<Outcome> {
     let read = options.inputs.sources().chain(&options.zones.zones).filter_map(|source| source.path());
-    check_outputs(&options.outputs, LAYERS, read, store)?;
     let mut store = store.open()?;
+    check_outputs(&options.outputs, LAYERS, read, store.as_mut())?;
     // Here the cells are the heat map's, and a store must not take them for the demand's.
     let mut named = options.inputs.clone();
     let (size, shape) = (named.cell_size.take(), named.weighting.cell_shape.take());

@@ -1,6 +1,7 @@
 //! Where the zones of a log come from: polygons, a column of the log, or a field of the demand.
 
 use crate::demand::area;
+use crate::demand::features::{NEAR_INCIDENT, features_at};
 use crate::demand::zoning::Zoning;
 use crate::error::{Caution, Code, Error, Result};
 use crate::input::{Fields, read_areas};
@@ -8,7 +9,6 @@ use crate::model::log::{Incident, Log};
 use crate::model::{Place, Places};
 use crate::pipeline::options::Inputs;
 use crate::pipeline::study::Study;
-use crate::pipeline::weights::{NEAR_INCIDENT, features_at};
 use crate::pipeline::zones::ZoneOptions;
 use crate::progress::Journal;
 use crate::text::count;

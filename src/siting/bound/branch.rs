@@ -122,7 +122,13 @@ impl Tree {
     /// Goes on for about so much work, and returns how much it was.
     pub fn explore(&mut self, search: &mut Search, aim: &Aim, work: Work) -> Work {
         let (instance, mut done) = (search.instance, 0);
-        while done < work && !search.clock.is_over() && !(self.open.is_empty() && self.leaves.is_empty()) {
+        // The last few plans are not worth another round.
+        let is_ending =
+            |tree: &Tree| tree.open.is_empty() && tree.leaves.len() <= 4 * BATCH && instance.capacities.is_none();
+        while (done < work || is_ending(self))
+            && !search.clock.is_over()
+            && !(self.open.is_empty() && self.leaves.is_empty())
+        {
             let (cutoff, clock) = (aim.cutoff(&search.best.score), search.clock);
             if !self.leaves.is_empty() {
                 let batch = self.leaves.split_off(self.leaves.len().saturating_sub(BATCH));
