@@ -214,3 +214,30 @@ def test_real_restrictions_only_ever_add_time(data):
     flags = {"roads": data / "osm/liechtenstein.osm.pbf"}
     free, obeyed = costs(flags), costs(flags, turn_restrictions="obey")
     assert all(obeyed[name] >= free[name] for name in free) and obeyed != free
+
+
+# Three one-way arms meet at (500, 0): one in from the west, one in from the north, and one out to the east.
+ARMS = [[(0, 0), (500, 0)], [(500, 400), (500, 0)], [(500, 0), (1000, 0)]]
+ROUND = [[(0, 0), (0, 400), (500, 400)], [(1000, 0), (1000, 900), (0, 900), (0, 400)]]
+
+
+@pytest.mark.parametrize("turn", range(4))
+@pytest.mark.parametrize(
+    ("closure", "factor"),
+    [(box(-600, -1100, 1600, 1100), 1.001), (box(400, -100, 600, 100), 1.001), (point(500, 0), None)],
+)
+def test_a_place_at_a_junction_has_all_its_arms_when_they_are_slowed_or_blocked(turn, closure, factor):
+    """Turning the map changes the arm that the place snaps to."""
+
+    def turned(x, y):
+        for _ in range(turn):
+            x, y = 500 - y, x - 500
+        return x, y
+
+    lines = [(line(*(turned(*at) for at in road)), {"way": "yes" if road in ARMS else "no"}) for road in ARMS + ROUND]
+    flags = {"roads": write("r.gpkg", *lines), "oneway_field": "way", "speed": 36, "unreachable": "exclude"}
+    flags |= {"closures": write("c.gpkg", closure), "closure_factor": factor}
+    for start, end in [((0, 0), (500, 0)), ((500, 0), (1000, 0))]:
+        flags["stations"] = write(f"s{start[0]}.gpkg", point(*turned(*start)))
+        flags["demand"] = write(f"d{start[0]}.gpkg", (point(*turned(*end)), {"id": "a"}))
+        assert costs(flags) == {"a": pytest.approx(50, abs=0.3)}

@@ -43,11 +43,15 @@ pub struct Router {
     /// Each piece's nodes, and its cost along it and against it.
     pieces: Vec<([u32; 2], [Ticks; 2])>,
     cut: Pieces,
+    barriers: Barriers,
     pub(super) turns: Turns,
     longest: Ticks,
     per_access_metre: f64,
     rate: f64,
 }
+
+/// For each node at which arms are blocked, the piece beyond each block, and the end of it that is at the block.
+type Barriers = rustc_hash::FxHashMap<u32, Vec<(u32, f64)>>;
 
 /// A place on a piece.
 #[derive(Clone, Copy, Default)]
@@ -63,8 +67,8 @@ pub(super) type Leg = (u32, Step, Option<u32>);
 /// Points to be reached, listed by the nodes and the link that lead to them.
 pub struct Targets {
     from_node: Groups<Step>,
-    on_link: Groups<u32>,
-    points: Vec<Stop>,
+    on_link: Groups<(u32, Stop)>,
+    count: usize,
 }
 
 pub fn ticks(cost: f64) -> Ticks {
@@ -112,10 +116,12 @@ impl Router {
             pieces: network.links.iter().zip(factors).map(price).collect(),
             turns: if hindrances.obey_turns { Turns::new(whole, &network, &cut) } else { Turns::default() },
             cut,
+            barriers: Barriers::default(),
             longest: 0,
             per_access_metre: pricing.per_access_metre / pricing.rate(),
             rate: pricing.rate(),
         };
+        router.barriers = router.find_barriers();
         let steps = steps_of(router.legs());
         router.graph = Graph::new(network.nodes.len() + router.turns.len(), steps.iter().copied());
         router.longest =
@@ -146,18 +152,43 @@ impl Router {
         })
     }
 
-    pub(super) fn stop(&self, Snap { link, along, metres, .. }: Snap) -> Stop {
+    /// Where a place is on the pieces. One at a junction is at its node, whichever arm it snapped to, and if the junction
+    /// is blocked, on the open side of each arm too.
+    pub(super) fn stops(&self, Snap { link, along, metres, .. }: Snap) -> impl Iterator<Item = Stop> + Clone + '_ {
         let access = ticks(metres * self.per_access_metre);
-        let around = self.cut.get(&link).into_iter().flatten().filter(|(_, [from, to])| (*from..=*to).contains(&along));
-        // Where a closure starts, the place is on its open side; at the link's own end, it is at the node.
-        let merit =
-            |&&(piece, [from, to]): &&(u32, [f64; 2])| (self.pieces[piece as usize].1 != [NO_ROUTE; 2], from < to);
-        match around.max_by_key(merit) {
-            Some(&(piece, [from, to])) => {
-                Stop { piece, along: if from < to { (along - from) / (to - from) } else { along.round() }, access }
+        let (piece, share) = match self.cut.get(&link).map(Vec::as_slice) {
+            Some([first, ..]) if along == 0.0 => (first.0, along),
+            Some([.., last]) if along == 1.0 => (last.0, along),
+            pieces => {
+                let around = pieces.into_iter().flatten().filter(|(_, [from, to])| (*from..=*to).contains(&along));
+                // Where a closure starts, the place is on its open side.
+                let best = around.max_by_key(|&&(piece, [from, to])| (!self.is_shut(piece), from < to));
+                best.map_or((link, along), |&(piece, [from, to])| {
+                    (piece, if from < to { (along - from) / (to - from) } else { along.round() })
+                })
             }
-            None => Stop { piece: link, along, access },
+        };
+        let is_at_barrier = !self.barriers.is_empty() && (along == 0.0 || along == 1.0);
+        let arms = is_at_barrier.then(|| self.barriers.get(&self.pieces[piece as usize].0[along as usize])).flatten();
+        let all = std::iter::once((piece, share)).chain(arms.into_iter().flatten().copied());
+        all.map(move |(piece, along)| Stop { piece, along, access })
+    }
+
+    fn is_shut(&self, piece: u32) -> bool {
+        self.pieces[piece as usize].1 == [NO_ROUTE; 2]
+    }
+
+    fn find_barriers(&self) -> Barriers {
+        let mut barriers = Barriers::default();
+        for (pieces, side) in self.cut.values().flat_map(|pieces| [(pieces, 0), (pieces, 1)]) {
+            let inwards = |step: usize| pieces[if side == 0 { step } else { pieces.len() - 1 - step }];
+            let empty = (0..pieces.len()).map(inwards).take_while(|(_, [from, to])| from == to);
+            if empty.clone().any(|(piece, _)| self.is_shut(piece)) {
+                let node = self.pieces[inwards(0).0 as usize].0[side];
+                barriers.entry(node).or_default().push((inwards(empty.count()).0, side as f64));
+            }
         }
+        barriers
     }
 
     /// The ways to a target from the nodes of its piece.
@@ -195,10 +226,11 @@ impl Router {
     }
 
     /// Where a search from a site starts, and at what cost.
-    pub(super) fn starts(&self, site: Snap, delay: f64) -> [Step; 2] {
-        let stop = self.stop(site);
-        self.exits(stop)
-            .map(|(Step { to, ticks }, _)| Step { to, ticks: self.start(stop, delay).saturating_add(ticks) })
+    pub(super) fn starts(&self, site: Snap, delay: f64) -> Vec<Step> {
+        let exits = self.stops(site).flat_map(|stop| self.exits(stop).map(|(step, _)| (stop, step)));
+        exits
+            .map(|(stop, Step { to, ticks })| Step { to, ticks: self.start(stop, delay).saturating_add(ticks) })
+            .collect()
     }
 
     /// The way from a site to a target on the same piece.
@@ -220,20 +252,22 @@ impl Router {
         f64::from(ticks) / TICKS_PER_UNIT * self.rate
     }
 
-    pub fn targets(&self, snaps: impl Iterator<Item = Option<Snap>>) -> Targets {
-        let stops: Vec<Option<Stop>> = snaps.map(|snap| Some(self.stop(snap?))).collect();
-        let snapped = stops.iter().zip(0..).filter_map(|(stop, target)| Some(((*stop)?, target)));
-        let steps = steps_of(snapped.clone().flat_map(|(stop, target)| self.entries(stop, target)));
+    pub fn targets(&self, snaps: impl ExactSizeIterator<Item = Option<Snap>>) -> Targets {
+        let (count, mut stops) = (snaps.len(), Vec::with_capacity(snaps.len()));
+        for (snap, target) in snaps.zip(0..).filter_map(|(snap, target)| Some((snap?, target))) {
+            self.stops(snap).for_each(|stop| stops.push((target, stop)));
+        }
+        let steps = steps_of(stops.iter().flat_map(|&(target, stop)| self.entries(stop, target)));
         Targets {
             from_node: Groups::new(self.graph.len(), steps.iter().copied()),
-            on_link: Groups::new(self.pieces.len(), snapped.map(|(stop, target)| (stop.piece, target))),
-            points: stops.iter().map(|stop| stop.unwrap_or_default()).collect(),
+            on_link: Groups::new(self.pieces.len(), stops.iter().map(|&pair| (pair.1.piece, pair))),
+            count,
         }
     }
 
     pub fn trips<'b>(&'b self, targets: &'b Targets) -> Trips<'b> {
         let search = Search::new(&self.graph, self.longest);
-        Trips { router: self, targets, search, best: vec![NO_ROUTE; targets.points.len()], found: Vec::new() }
+        Trips { router: self, targets, search, best: vec![NO_ROUTE; targets.count], found: Vec::new() }
     }
 
     pub fn nodes(&self) -> usize {
@@ -262,10 +296,10 @@ impl Trips<'_> {
                 found.push(target);
             }
         };
-        let stop = router.stop(site);
-        let start = router.start(stop, delay);
-        for &neighbour in targets.on_link.of(stop.piece) {
-            offer(neighbour, start.saturating_add(router.directly(stop, targets.points[neighbour as usize]).0));
+        for stop in router.stops(site) {
+            for &(neighbour, there) in targets.on_link.of(stop.piece) {
+                offer(neighbour, router.start(stop, delay).saturating_add(router.directly(stop, there).0));
+            }
         }
         search.run(&router.starts(site, delay), |node, ticks| {
             reached(node, ticks);

@@ -67,19 +67,25 @@ fn settle(
 impl<'a> RouteTree<'a> {
     pub(super) fn new(router: &'a Router, origins: &[Origin], open: &[usize], places: &[Position]) -> Self {
         let (links, root) = (router.links_of_pieces(), (router.nodes() + open.len()) as u32);
-        let stops: Vec<_> =
-            places.iter().zip(root + 1..).filter_map(|(place, node)| Some((router.stop(place.snap?), node))).collect();
+        let stops_of = |place: &Position| place.snap.into_iter().flat_map(|snap| router.stops(snap));
+        let stops: Vec<_> = places
+            .iter()
+            .zip(root + 1..)
+            .flat_map(|(place, node)| stops_of(place).map(move |stop| (stop, node)))
+            .collect();
         let mut legs: Vec<_> =
             router.legs().chain(stops.iter().flat_map(|&(stop, node)| router.entries(stop, node))).collect();
         let mut starts = Vec::new();
         for (&site, node) in open.iter().zip(router.nodes() as u32..) {
-            let Some(from) = origins[site].position.snap.map(|snap| router.stop(snap)) else { continue };
+            let Some(from) = stops_of(&origins[site].position).next() else { continue };
             starts.push((root, (Step { to: node, ticks: router.start(from, origins[site].delay) }, Part::Site(site))));
-            legs.extend(router.exits(from).map(|(step, piece)| (node, step, piece)));
-            legs.extend(stops.iter().filter(|(stop, _)| stop.piece == from.piece).map(|&(stop, to)| {
-                let (ticks, piece) = router.directly(from, stop);
-                (node, Step { to, ticks }, piece)
-            }));
+            for from in stops_of(&origins[site].position) {
+                legs.extend(router.exits(from).map(|(step, piece)| (node, step, piece)));
+                legs.extend(stops.iter().filter(|(stop, _)| stop.piece == from.piece).map(|&(stop, to)| {
+                    let (ticks, piece) = router.directly(from, stop);
+                    (node, Step { to, ticks }, piece)
+                }));
+            }
         }
         let ties = legs.iter().map(|&(from, step, piece)| {
             (from, (step, piece.map_or(Part::Nothing, |piece| Part::Link(links[piece as usize]))))
