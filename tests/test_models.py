@@ -247,7 +247,7 @@ def test_an_interrupt_ends_a_search_inside_highs(hard):
 
 @pytest.mark.parametrize(
     "flags",
-    [{}, {"objective": "max"}, {"objective": "coverage", "within": "2min"}, {"levels": 2}, {"cutoff": "150s"}],
+    [{}, {"objective": "max"}, {"objective": "coverage", "within": "2min"}, {"levels": 2}, {"cutoff": "120s"}],
 )
 def test_a_matrix_that_is_cut_down_gives_the_same_optimum(town, monkeypatch, flags):
     flags = {"config": town / "firesite.toml", "close": "all", "add": 12, "time_limit": 30, **flags}
