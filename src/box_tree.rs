@@ -11,7 +11,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
-/// The items in a leaf, and the boxes in a box.
+/// The items in a leaf, and the boxes in a box. `descend` sorts exactly four.
 const FAN: usize = 4;
 
 #[derive(Clone, Copy, Debug)]
@@ -155,7 +155,7 @@ impl<T: Item> BoxTree<T> {
             return;
         }
         // The last two bits of each distance give way to the box's place, so that a few comparisons sort them both.
-        let mut order = [u64::MAX; FAN];
+        let mut order: [u64; 4] = [u64::MAX; FAN];
         for (place, bounds) in self.levels[node.0 - 2][children.clone()].iter().enumerate().take(FAN) {
             order[place] = bounds.distance_2(point).to_bits() & !3 | place as u64;
         }

@@ -18,6 +18,8 @@ use crate::progress::{Journal, Stage};
 use crate::siting;
 use serde::{Deserialize, Serialize};
 
+const AMPLE_TIME: std::time::Duration = std::time::Duration::from_secs(20);
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct PlanOptions {
     #[serde(flatten)]
@@ -81,9 +83,12 @@ pub(super) fn route_and_answer(posed: Posed, journal: &Journal) -> Result<Layout
     }
     let matrix = posed.whole_matrix(&backstop, pairs, journal)?;
     let posed = posed.on(&matrix)?;
-    // A search seldom keeps every thread busy.
+    // A search seldom keeps every thread busy. One that is short of time must have them all, and so must the allocation of
+    // today's stations under capacities.
+    let has_spare_time = posed.settings().time_limit >= AMPLE_TIME && posed.scene.capacities.is_none();
+    let is_early = posed.scene.is_drawn && has_spare_time;
     let (layout, backdrop) =
-        rayon::join(|| answer(&posed, journal), || posed.scene.is_drawn.then(|| Backdrop::of_today(posed.scene)));
+        rayon::join(|| answer(&posed, journal), || is_early.then(|| Backdrop::of_today(posed.scene)));
     Ok(Layout { backdrop: backdrop.flatten(), ..layout? })
 }
 

@@ -17,6 +17,8 @@ use std::hash::BuildHasher;
 const NUDGES: usize = 5;
 /// A nudge moves a site to one of so many near it.
 const NEIGHBOURS: usize = 16;
+/// It forgets the plans that it has seen beyond this many.
+const MEMORY: usize = 800_000;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Nsga2 {
@@ -101,6 +103,9 @@ impl Breeder<'_> {
 
     /// Makes a plan of the genes. One that has been seen before would waste an evaluation, so it is nudged until it is new.
     fn child(&mut self) -> Option<Vec<usize>> {
+        if self.seen.len() > MEMORY {
+            self.seen.clear();
+        }
         for _ in 0..=NUDGES {
             if !self.repair() {
                 break;
