@@ -71,6 +71,24 @@ impl<'a> Dual<'a> {
         self.knapsacks.iter().map(|knapsack| knapsack.items.len()).sum()
     }
 
+    /// Takes from each row's `unmet` the sites that undercut its price. With many sites, the rows are the shorter way.
+    fn serve(&self, sites: &[usize], prices: &[f64], unmet: &mut [f64]) {
+        let columns = self.table.columns(self.fixes.len());
+        if sites.iter().map(|&site| columns[site].len()).sum::<usize>() < self.payments.undercutting + 20 * prices.len()
+        {
+            for &(row, loss) in sites.iter().flat_map(|&site| &columns[site]) {
+                unmet[row as usize] -= f64::from(loss < prices[row as usize]);
+            }
+            return;
+        }
+        let mut is_chosen = vec![false; self.fixes.len()];
+        sites.iter().for_each(|&site| is_chosen[site] = true);
+        for ((row, &price), unmet) in self.table.rows.iter().zip(prices).zip(unmet) {
+            let undercutting = row.entries.iter().take_while(|entry| entry.loss < price);
+            *unmet -= undercutting.filter(|entry| is_chosen[entry.site as usize]).count() as f64;
+        }
+    }
+
     /// The bound at some prices, and in `unmet` how far each row falls short of being served.
     fn evaluate(&mut self, prices: &[f64], unmet: &mut [f64]) -> (f64, Selection) {
         let (rules, rows) = (&self.instance.rules, &self.table.rows);
@@ -108,10 +126,7 @@ impl<'a> Dual<'a> {
                 unmet[item.row as usize] -= share;
             }
         } else {
-            let columns = self.table.columns(rules.len());
-            for &(row, loss) in selection.sites.iter().flat_map(|&site| &columns[site]) {
-                unmet[row as usize] -= f64::from(loss < prices[row as usize]);
-            }
+            self.serve(&selection.sites, prices, unmet);
         }
         self.work += (visited * if self.table.has_loads { 15 } else { 2 }
             + (8 * rows.len() + 17 * self.deep.len())

@@ -16,13 +16,15 @@ pub struct Payments<'a> {
     pub values: Vec<f64>,
     /// Whether the values were reached by corrections, whose rounding adds up. Such values steer, but prove nothing.
     pub are_corrected: bool,
+    /// How many entries were under their prices, when these were last added up afresh.
+    pub undercutting: usize,
     visited: usize,
 }
 
 impl<'a> Payments<'a> {
     pub fn new(rows: &'a [Row], sites: usize) -> Self {
         let visited = rows.iter().map(|row| row.entries.len() / 4).sum();
-        Payments { rows, prices: Vec::new(), values: vec![0.0; sites], are_corrected: false, visited }
+        Payments { rows, prices: Vec::new(), values: vec![0.0; sites], are_corrected: false, undercutting: 0, visited }
     }
 
     /// The next prices are added up afresh.
@@ -54,6 +56,9 @@ impl<'a> Payments<'a> {
                 self.values.iter_mut().zip(more).for_each(|(value, more)| *value += more);
                 self.visited += visited;
             }
+        }
+        if !self.are_corrected {
+            self.undercutting = self.visited;
         }
         self.prices.copy_from_slice(prices);
         self.visited
